@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/parity_check_matrix.h"
+#include "code/quasi_cyclic_form.h"
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace gr::memfec {
+
+struct termination;
+
+//! A code's checks, and how their columns relate to the user's bits and the bits sent.
+struct code_structure {
+    std::shared_ptr<const parity_check_matrix> checks;
+    //! Null unless the matrix is quasi-cyclic.
+    std::shared_ptr<const quasi_cyclic_form> circulants;
+    //! Null unless this is a terminated convolutional code.
+    std::shared_ptr<const termination> convolutional;
+
+    //! The column of each information bit.
+    std::vector<int> information_columns;
+    //! The column of each bit sent, or -1 for a zero that only fills the frame. A column
+    //! may be sent several times, or never.
+    std::vector<int> sent_columns;
+    //! Shortened columns, which are zero in every frame.
+    std::vector<int> zero_columns;
+    //! Added modulo 2 to the information bits before encoding; empty for none.
+    std::vector<uint8_t> information_mask;
+    //! Added modulo 2 to the bits sent; empty for none.
+    std::vector<uint8_t> sent_mask;
+};
+
+} // namespace gr::memfec
