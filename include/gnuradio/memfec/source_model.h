@@ -3,6 +3,9 @@
 
 #include <gnuradio/memfec/api.h>
 
+#include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::memfec {
@@ -11,15 +14,25 @@ namespace gr::memfec {
 class MEMFEC_API source_model
 {
 public:
+    static constexpr int max_order = 12;
+
     //! P(next bit is 0 | state) for 2^order states; the newest bit is the state's lowest.
     static source_model markov(const std::vector<double>& probabilities);
+    //! The chain of order 1 in which a bit repeats with probability `stay`.
+    static source_model markov_stay(double stay);
+    //! Counts a chain from bits, one a byte. With no order, takes the best-supported one.
+    static source_model
+    count(const uint8_t* bits, std::size_t size, std::optional<int> order = {});
 
     int order() const;
     const std::vector<double>& probabilities() const { return d_probabilities; }
-    //! The long-run probability of each state.
+    //! The long-run probability of each state, from a start in any with equal chance.
     const std::vector<double>& steady_state() const { return d_steady_state; }
     //! In bits per bit.
     double entropy_rate() const;
+
+    bool operator==(const source_model& other) const;
+    bool operator!=(const source_model& other) const { return !(*this == other); }
 
 private:
     source_model() = default;

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/memfec/source_model.h>
+
+#include "model/markov_counts.h"
+#include "model/source_steady_state.h"
+
+#include <algorithm>
+#include <sstream>
+#include <stdexcept>
+
+namespace gr::memfec {
+namespace {
+
+void require_source_probability(const std::string& name, double value)
+{
+    if (value >= 0.0 && value <= 1.0)
+        return;
+    std::ostringstream message;
+    message << name << " is " << value << ", but a probability lies between 0 and 1";
+    throw std::invalid_argument(message.str());
+}
+
+} // namespace
+
+source_model source_model::markov(const std::vector<double>& probabilities)
+{
+    const std::size_t states = probabilities.size();
+    if (states == 0 || (states & (states - 1)) != 0 || states > (1U << max_order))
+        throw std::invalid_argument(
+            "a Markov source takes 2^order probabilities (1, 2, 4, ... " +
+            std::to_string(1 << max_order) + "), not " + std::to_string(states));
+    for (std::size_t state = 0; state < states; ++state)
+        require_source_probability("probabilities[" + std::to_string(state) + "]",
+                                   probabilities[state]);
+    source_model model;
+    model.d_probabilities = probabilities;
+    model.d_steady_state = source_steady_state(probabilities);
+    return model;
+}
+
+source_model source_model::markov_stay(double stay)
+{
+    require_source_probability("stay", stay);
+    return markov({ stay, 1.0 - stay });
+}
+
+source_model
+source_model::count(const uint8_t* bits, std::size_t size, std::optional<int> order)
+{
+    if (order && (*order < 0 || *order > max_order))
+        throw std::invalid_argument("order is " + std::to_string(*order) +
+                                    ", but must lie between 0 and " +
+                                    std::to_string(max_order));
+    const uint8_t* bad = std::find_if(bits, bits + size, [](auto b) { return b > 1; });
+    if (bad != bits + size)
+        throw std::invalid_argument("bits[" + std::to_string(bad - bits) + "] is " +
+                                    std::to_string(*bad) +
+                                    ", not 0 or 1; unpack bytes to one bit each");
+    markov_counts counts(order.value_or(max_order));
+    counts.add(bits, size);
+    return markov(counts.probabilities(order ? *order : counts.best_order()));
+}
+
+int source_model::order() const { return __builtin_ctzll(d_probabilities.size()); }
+
+double source_model::entropy_rate() const
+{
+    double entropy = 0.0;
+    for (std::size_t state = 0; state < d_probabilities.size(); ++state)
+        entropy += d_steady_state[state] * binary_entropy(d_probabilities[state]);
+    return entropy;
+}
+
+bool source_model::operator==(const source_model& other) const
+{
+    return d_probabilities == other.d_probabilities;
+}
+
+} // namespace gr::memfec

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// State reduction (Grassmann, Taksar and Heyman) on a sparse chain. It never subtracts,
+// so a vanishing chance of restarting anywhere can make the answer unique at no cost in
+// precision.
+#include "model/source_steady_state.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::memfec {
+namespace {
+
+constexpr double restart_chance = 1e-150;
+//! Shares below this are what restarts leave in states that the chain abandons.
+constexpr double transient_share = 1e-100;
+
+struct chain_arc {
+    int state;
+    double probability;
+};
+
+struct chain_node {
+    std::vector<chain_arc> out; //!< Sorted by state, without the loop to itself.
+    std::vector<int> sources;   //!< May list states that have been removed.
+    int live_sources = 0;
+    double restart = restart_chance;
+    double arrivals = 1.0; //!< From restarts.
+    // Set on removal.
+    bool removed = false;
+    double departure = 0.0;
+    std::vector<chain_arc> in;
+};
+
+//! The state whose removal adds the fewest arcs (Markowitz's rule).
+int cheapest_to_remove(const std::vector<chain_node>& nodes, std::vector<int>& live)
+{
+    const auto cost = [&](int v) { return nodes[v].live_sources * nodes[v].out.size(); };
+    const auto best = std::min_element(
+        live.begin(), live.end(), [&](int a, int b) { return cost(a) < cost(b); });
+    const int state = *best;
+    live.erase(best);
+    return state;
+}
+
+//! Replaces the arc from `from` to `via` by arcs to wherever `via` leads.
+void bypass_state(std::vector<chain_node>& nodes, int from, int via)
+{
+    chain_node& source = nodes[from];
+    chain_node& middle = nodes[via];
+    const auto direct = std::find_if(source.out.begin(),
+                                     source.out.end(),
+                                     [&](const auto& arc) { return arc.state == via; });
+    middle.in.push_back({ from, direct->probability });
+    const double share = direct->probability / middle.departure;
+    source.out.erase(direct);
+    source.restart += share * middle.restart;
+
+    std::vector<chain_arc> merged;
+    merged.reserve(source.out.size() + middle.out.size());
+    auto old = source.out.begin();
+    for (const auto& [to, probability] : middle.out) {
+        while (old != source.out.end() && old->state < to)
+            merged.push_back(*old++);
+        if (old != source.out.end() && old->state == to) {
+            merged.push_back({ to, old++->probability + share * probability });
+        } else if (to != from) {
+            merged.push_back({ to, share * probability });
+            nodes[to].sources.push_back(from);
+            ++nodes[to].live_sources;
+        }
+    }
+    merged.insert(merged.end(), old, source.out.end());
+    source.out = std::move(merged);
+}
+
+void remove_state(std::vector<chain_node>& nodes, int state)
+{
+    chain_node& node = nodes[state];
+    node.removed = true;
+    node.departure = node.restart;
+    for (const auto& arc : node.out)
+        node.departure += arc.probability;
+    for (const auto& arc : node.out) {
+        nodes[arc.state].arrivals += node.arrivals * arc.probability / node.departure;
+        --nodes[arc.state].live_sources;
+    }
+    for (const int from : node.sources)
+        if (!nodes[from].removed)
+            bypass_state(nodes, from, state);
+}
+
+} // namespace
+
+std::vector<double> source_steady_state(const std::vector<double>& zero_probabilities)
+{
+    const int states = static_cast<int>(zero_probabilities.size());
+    std::vector<chain_node> nodes(states);
+    for (int from = 0; from < states; ++from) {
+        for (int bit = 0; bit < 2; ++bit) {
+            const int to = (from << 1 | bit) & (states - 1);
+            const double zero = zero_probabilities[from];
+            const double probability = bit == 0 ? zero : 1.0 - zero;
+            if (to == from || probability == 0.0)
+                continue;
+            nodes[from].out.push_back({ to, probability });
+            nodes[to].sources.push_back(from);
+            ++nodes[to].live_sources;
+        }
+    }
+
+    std::vector<int> live(states), removal_order;
+    std::iota(live.begin(), live.end(), 0);
+    while (!live.empty()) {
+        removal_order.push_back(cheapest_to_remove(nodes, live));
+        remove_state(nodes, removal_order.back());
+    }
+
+    std::vector<double> shares(states);
+    for (auto state = removal_order.rbegin(); state != removal_order.rend(); ++state) {
+        double arrivals = nodes[*state].arrivals;
+        for (const auto& arc : nodes[*state].in)
+            arrivals += shares[arc.state] * arc.probability;
+        shares[*state] = arrivals / nodes[*state].departure;
+    }
+    const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+    for (double& share : shares)
+        share = share < transient_share * total ? 0.0 : share / total;
+    return shares;
+}
+
+} // namespace gr::memfec
