@@ -6,10 +6,12 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace gr::memfec {
 
+class parity_solver;
 struct termination;
 
 //! A code's checks, and how their columns relate to the user's bits and the bits sent.
@@ -31,6 +33,13 @@ struct code_structure {
     std::vector<uint8_t> information_mask;
     //! Added modulo 2 to the bits sent; empty for none.
     std::vector<uint8_t> sent_mask;
+
+    //! Finds the parity columns from the others.
+    std::shared_ptr<const parity_solver> solver;
+    //! The name or file that the code was loaded from; empty for none.
+    std::string name;
+    //! Doubts that arose while its file was read.
+    std::vector<std::string> warnings;
 };
 
 } // namespace gr::memfec

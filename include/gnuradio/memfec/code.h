@@ -13,6 +13,9 @@ namespace gr::memfec {
 
 struct code_structure;
 
+//! Where a scrambling sequence is added.
+enum class scrambling { before_encoder, after_encoder };
+
 //! A block code as it goes on the air. Immutable, and cheap to copy.
 class MEMFEC_API code
 {
@@ -27,10 +30,22 @@ public:
     std::vector<int> information_positions() const;
 
     //! Encodes [frames][k] bits, one a byte, into [frames][n] in transmit order.
+    //! Only a byte's lowest bit counts. Several threads may call this at once.
     void encode(const uint8_t* bits, std::size_t frames, uint8_t* sent) const;
 
     //! The same code, sent in a pseudo-random order that the seed fixes.
     code interleaved(uint64_t seed = 1) const;
+    //! The same code, whose i-th bit sent is this code's bit permutation[i].
+    code interleaved(const std::vector<int>& permutation) const;
+    //! The same code, without the bits sent at these positions.
+    code punctured(const std::vector<int>& positions) const;
+    //! The same code, with these information bits fixed at zero and not sent.
+    code shortened(const std::vector<int>& information_bits) const;
+    //! The same code, with a sequence added modulo 2. It starts anew in each frame, and
+    //! repeats if it is shorter.
+    code scrambled(const std::vector<uint8_t>& sequence, scrambling where) const;
+    //! The same with a standard's sequence: "ccsds", "ccsds-17" or "dvbs2".
+    code scrambled(const std::string& standard, scrambling where) const;
 
     //! The library's own view; not part of the stable interface.
     const code_structure& structure() const { return *d_structure; }
@@ -39,7 +54,18 @@ private:
     std::shared_ptr<const code_structure> d_structure;
 };
 
+//! What a code's name or file leaves open. Zero or empty means not given.
+struct code_options {
+    //! Where the information bits stand among those sent, to match another encoder.
+    std::vector<int> information_positions;
+    //! The size of the circulants, for a bare base matrix.
+    int lifting_size = 0;
+    //! The codeword length, for a DVB address table.
+    int length = 0;
+};
+
 //! Loads a built-in code by name (family-n-k), or a code file.
-MEMFEC_API code load_code(const std::string& name_or_path);
+MEMFEC_API code load_code(const std::string& name_or_path,
+                          const code_options& options = {});
 
 } // namespace gr::memfec

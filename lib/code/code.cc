@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/memfec/code.h>
+
+#include "code/encoder/frame_encoder.h"
+#include "code/matrix_tools.h"
+#include "code/pinned_random.h"
+#include "code/positions.h"
+#include "code/scrambling_sequences.h"
+#include "code/systematic_code.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::memfec {
+
+namespace {
+
+//! Keeps the items at `indices`, in that order. An empty mask stays empty.
+template <class Item>
+void keep_items(std::vector<Item>& items, const std::vector<int>& indices)
+{
+    if (items.empty())
+        return;
+    std::vector<Item> kept;
+    kept.reserve(indices.size());
+    for (const int index : indices)
+        kept.push_back(items[index]);
+    items = std::move(kept);
+}
+
+code sending_only(code_structure structure, const std::vector<int>& positions)
+{
+    if (positions.size() < structure.information_columns.size())
+        throw std::invalid_argument("only " + std::to_string(positions.size()) +
+                                    " bits would be sent for " +
+                                    std::to_string(structure.information_columns.size()) +
+                                    " information bits; puncture fewer");
+    keep_items(structure.sent_columns, positions);
+    keep_items(structure.sent_mask, positions);
+    return make_code(std::move(structure));
+}
+
+} // namespace
+
+code::code(std::shared_ptr<const code_structure> structure)
+    : d_structure(std::move(structure))
+{
+}
+
+int code::n() const { return static_cast<int>(d_structure->sent_columns.size()); }
+
+int code::k() const { return static_cast<int>(d_structure->information_columns.size()); }
+
+std::vector<int> code::information_positions() const
+{
+    std::vector<int> positions(d_structure->checks->columns, -1);
+    for (int position = n() - 1; position >= 0; --position)
+        if (const int column = d_structure->sent_columns[position]; column >= 0)
+            positions[column] = position;
+    keep_items(positions, d_structure->information_columns);
+    return positions;
+}
+
+void code::encode(const uint8_t* bits, std::size_t frames, uint8_t* sent) const
+{
+    encode_frames(*d_structure, bits, frames, sent);
+}
+
+code code::interleaved(uint64_t seed) const
+{
+    std::vector<int> permutation = index_range(0, n());
+    pinned_random random(seed);
+    for (int i = n() - 1; i > 0; --i)
+        std::swap(permutation[i], permutation[random.below(i + 1)]);
+    return sending_only(*d_structure, permutation);
+}
+
+code code::interleaved(const std::vector<int>& permutation) const
+{
+    if (permutation.size() != d_structure->sent_columns.size())
+        throw std::invalid_argument(
+            "permutation has " + std::to_string(permutation.size()) +
+            " items, but the code sends n = " + std::to_string(n()) + " bits");
+    check_positions(permutation, n(), "permutation");
+    return sending_only(*d_structure, permutation);
+}
+
+code code::punctured(const std::vector<int>& positions) const
+{
+    check_positions(positions, n(), "positions");
+    return sending_only(*d_structure, complement(positions, n()));
+}
+
+code code::shortened(const std::vector<int>& information_bits) const
+{
+    check_positions(information_bits, k(), "information_bits");
+    const std::vector<int> kept = complement(information_bits, k());
+    if (kept.empty())
+        throw std::invalid_argument("shortening all " + std::to_string(k()) +
+                                    " information bits leaves nothing to send");
+    code_structure result = *d_structure;
+    std::vector<bool> removed(result.checks->columns);
+    for (const int bit : information_bits) {
+        removed[result.information_columns[bit]] = true;
+        result.zero_columns.push_back(result.information_columns[bit]);
+    }
+    keep_items(result.information_columns, kept);
+    keep_items(result.information_mask, kept);
+    std::vector<int> positions;
+    for (int position = 0; position < n(); ++position)
+        if (const int column = result.sent_columns[position];
+            column < 0 || !removed[column])
+            positions.push_back(position);
+    return sending_only(std::move(result), positions);
+}
+
+code code::scrambled(const std::vector<uint8_t>& sequence, scrambling where) const
+{
+    if (sequence.empty() || *std::max_element(sequence.begin(), sequence.end()) > 1)
+        throw std::invalid_argument("sequence must hold one or more bits, each 0 or 1");
+    code_structure result = *d_structure;
+    const bool before = where == scrambling::before_encoder;
+    auto& mask = before ? result.information_mask : result.sent_mask;
+    mask.resize(before ? k() : n());
+    for (std::size_t i = 0; i < mask.size(); ++i)
+        mask[i] ^= sequence[i % sequence.size()];
+    return make_code(std::move(result));
+}
+
+code code::scrambled(const std::string& standard, scrambling where) const
+{
+    return scrambled(scrambling_sequence(standard, std::max(n(), k())), where);
+}
+
+} // namespace gr::memfec

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/encoder/parity_solver.h"
+
+#include "code/encoder/echelon_basis.h"
+#include "code/matrix_tools.h"
+
+#include <algorithm>
+
+namespace gr::memfec {
+
+void parity_solver::program::add(const parity_check_matrix& checks, int row, int target)
+{
+    for (const int column : row_of(checks, row))
+        if (column != target)
+            terms.row_columns.push_back(column);
+    terms.row_starts.push_back(static_cast<int>(terms.row_columns.size()));
+    targets.push_back(target);
+}
+
+void parity_solver::program::run(uint64_t* words) const
+{
+    for (int i = 0; i < terms.rows(); ++i) {
+        uint64_t sum = 0;
+        for (const int column : row_of(terms, i))
+            sum ^= words[column];
+        words[targets[i]] = sum;
+    }
+}
+
+std::optional<parity_solver> parity_solver::make(const parity_check_matrix& checks,
+                                                 const std::vector<int>& unknown_columns)
+{
+    const triangulation order = triangulate(checks, unknown_columns);
+    parity_solver solver;
+    solver.d_columns = checks.columns;
+    solver.d_gap_columns = order.gap_columns;
+    solver.d_gap_bytes = static_cast<int>(order.gap_columns.size() + 7) / 8;
+    const std::vector<int> gap_rows = solver.invert_gap(checks, order);
+    if (gap_rows.size() < order.gap_columns.size())
+        return std::nullopt;
+    solver.write_programs(checks, order, gap_rows);
+    return solver;
+}
+
+std::vector<int> parity_solver::invert_gap(const parity_check_matrix& checks,
+                                           const triangulation& order)
+{
+    const int gap = static_cast<int>(d_gap_columns.size());
+    const int rows = static_cast<int>(order.gap_rows.size());
+    const std::size_t width = words_for(gap);
+    if (gap == 0)
+        return {};
+
+    // The syndrome that each gap column causes alone, 64 columns at a time.
+    program syndrome;
+    for (const auto& step : order.steps)
+        syndrome.add(checks, step.row, step.column);
+    for (int i = 0; i < rows; ++i)
+        syndrome.add(checks, order.gap_rows[i], d_columns + i);
+    std::vector<uint64_t> dense(rows * width);
+    std::vector<uint64_t> words(d_columns + rows);
+    for (int word = 0; word < words_for(gap); ++word) {
+        for (int j = 0; j < gap; ++j)
+            words[d_gap_columns[j]] = uint64_t{ j / 64 == word } << (j % 64);
+        syndrome.run(words.data());
+        for (int i = 0; i < rows; ++i)
+            dense[i * width + word] = words[d_columns + i];
+    }
+
+    echelon_basis basis(gap, true);
+    std::vector<int> used_rows;
+    for (int i = 0; i < rows; ++i)
+        if (basis.insert(&dense[i * width]))
+            used_rows.push_back(order.gap_rows[i]);
+    if (basis.full()) {
+        dense = basis.inverse();
+        d_gap_inverse.reserve(std::size_t(d_gap_bytes) * gap);
+        for (int byte = 0; byte < d_gap_bytes; ++byte)
+            for (int j = 0; j < gap; ++j)
+                d_gap_inverse.push_back(dense[j * width + byte / 8] >> (byte % 8 * 8));
+    }
+    return used_rows;
+}
+
+void parity_solver::write_programs(const parity_check_matrix& checks,
+                                   const triangulation& order,
+                                   const std::vector<int>& gap_rows)
+{
+    // A step runs twice only if it both feeds the syndrome and depends on the gap.
+    std::vector<bool> feeds_syndrome(d_columns);
+    const auto mark_terms = [&](int row) {
+        for (const int column : row_of(checks, row))
+            feeds_syndrome[column] = true;
+    };
+    std::for_each(gap_rows.begin(), gap_rows.end(), mark_terms);
+    for (auto step = order.steps.rbegin(); step != order.steps.rend(); ++step)
+        if (feeds_syndrome[step->column])
+            mark_terms(step->row);
+
+    std::vector<bool> waits(d_columns);
+    for (const int column : d_gap_columns)
+        waits[column] = true;
+    for (const auto& step : order.steps) {
+        const auto terms = row_of(checks, step.row);
+        waits[step.column] =
+            !feeds_syndrome[step.column] ||
+            std::any_of(terms.begin(), terms.end(), [&](int c) { return waits[c]; });
+        if (feeds_syndrome[step.column])
+            d_before_gap.add(checks, step.row, step.column);
+        if (waits[step.column])
+            d_after_gap.add(checks, step.row, step.column);
+    }
+    int target = d_columns;
+    for (const int row : gap_rows)
+        d_before_gap.add(checks, row, target++);
+}
+
+// The "four Russians" product: one table of all sums for each 8 syndrome words.
+void parity_solver::solve_gap(uint64_t* words) const
+{
+    const std::size_t gap = d_gap_columns.size();
+    const uint64_t* syndrome = words + d_columns;
+    uint64_t* const solution = words + d_columns + 8 * d_gap_bytes;
+    std::fill_n(solution, gap, 0);
+    const uint8_t* choice = d_gap_inverse.data();
+    uint64_t sums[256] = {};
+    for (int byte = 0; byte < d_gap_bytes; ++byte, syndrome += 8, choice += gap) {
+        for (int bit = 0; bit < 8; ++bit)
+            for (int lower = 0; lower < 1 << bit; ++lower)
+                sums[(1 << bit) + lower] = sums[lower] ^ syndrome[bit];
+        for (std::size_t j = 0; j < gap; ++j)
+            solution[j] ^= sums[choice[j]];
+    }
+    for (std::size_t j = 0; j < gap; ++j)
+        words[d_gap_columns[j]] = solution[j];
+}
+
+void parity_solver::solve(uint64_t* words) const
+{
+    for (const int column : d_gap_columns)
+        words[column] = 0;
+    d_before_gap.run(words);
+    solve_gap(words);
+    d_after_gap.run(words);
+}
+
+} // namespace gr::memfec
