@@ -7,6 +7,7 @@
 #include <gnuradio/memfec/api.h>
 #include <gnuradio/memfec/noise_model.h>
 
+#include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
@@ -41,9 +42,12 @@ private:
     template <int Parts>
     void apply_in_chunks(const float* in, std::size_t count, float* out, uint8_t* states);
     template <int Parts>
-    void flip(const float* in, const uint8_t* states, std::size_t count, float* out) const;
+    void
+    flip(const float* in, const uint8_t* states, std::size_t count, float* out) const;
     template <int Parts>
-    void add(const float* in, const uint8_t* states, std::size_t count, float* out) const;
+    void add(const float* in, const uint8_t* states, std::size_t count, float* out);
+    template <int Parts>
+    void add_coloured(const float* in, const float* white, std::size_t count, float* out);
     void draw_stable_sigmas(std::size_t count, float* sigmas) const;
 
     noise_model d_model;
@@ -52,6 +56,8 @@ private:
     random_stream d_value_draws;
     random_stream d_scale_draws;
     uint64_t d_sample = 0;
+    //! The latest values of coloured noise, newest first.
+    std::array<std::complex<double>, noise_model::most_whitening> d_coloured{};
 };
 
 } // namespace gr::memfec

@@ -14,6 +14,7 @@ namespace gr::memfec {
  * states is taken to start in each state with equal probability. Zeros are skipped, so
  * a shift register of 4096 states is in reach.
  */
-MEMFEC_API std::vector<double> steady_state_of(std::vector<std::vector<double>> transitions);
+MEMFEC_API std::vector<double>
+steady_state_of(std::vector<std::vector<double>> transitions);
 
 } // namespace gr::memfec

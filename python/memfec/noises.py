@@ -1,2 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-__all__: list[str] = []
+"""Models of the noise on a link."""
+from ._noise import noise_model
+
+__all__ = ["noise_model"]
