@@ -1,2 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-__all__: list[str] = []
+"""Models of the information bits."""
+from ._sources import source_model
+
+__all__ = ["source_model"]

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/memfec/source_model.h>
+
+#include "model/source_generator.h"
+
+#include <pybind11/numpy.h>
+#include <pybind11/operators.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <optional>
+
+namespace py = pybind11;
+using namespace gr::memfec;
+using namespace pybind11::literals;
+
+namespace {
+
+using source_bits = py::array_t<uint8_t, py::array::c_style | py::array::forcecast>;
+
+source_model make_markov_source(const std::optional<std::vector<double>>& probabilities,
+                                std::optional<double> stay)
+{
+    if (probabilities.has_value() == stay.has_value())
+        throw std::invalid_argument(
+            "give either probabilities, as in markov([0.9, 0.1]), or stay=0.9");
+    return stay ? source_model::markov_stay(*stay) : source_model::markov(*probabilities);
+}
+
+//! A cast alone would read 0.5 or 256 as the bit 0.
+source_bits checked_source_bits(const py::object& values)
+{
+    const py::module_ numpy = py::module_::import("numpy");
+    const py::object array = numpy.attr("asarray")(values);
+    const py::object bits = array.attr("__eq__")(1);
+    if (!numpy.attr("array_equal")(array, bits).cast<bool>())
+        throw std::invalid_argument(
+            "bits must hold only 0 and 1; numpy.unpackbits makes them from bytes");
+    return bits;
+}
+
+py::str describe_source(const source_model& model)
+{
+    if (model.order() <= 3)
+        return py::str("source_model.markov({})").format(model.probabilities());
+    return py::str("<source_model: Markov order {}, {:.3f} bits per bit>")
+        .format(model.order(), model.entropy_rate());
+}
+
+py::array_t<uint8_t>
+generate_source_bits(const source_model& model, py::ssize_t count, uint64_t seed)
+{
+    if (count < 0)
+        throw std::invalid_argument("count must not be negative");
+    py::array_t<uint8_t> bits(count);
+    source_generator(model, seed, "markov_source").generate(bits.mutable_data(), count);
+    return bits;
+}
+
+} // namespace
+
+PYBIND11_MODULE(_sources, m)
+{
+    py::class_<source_model>(
+        m, "source_model", "The statistics of the information bits. Immutable.")
+        .def_static("markov",
+                    &make_markov_source,
+                    "probabilities"_a = py::none(),
+                    py::kw_only(),
+                    "stay"_a = py::none(),
+                    "A Markov chain of order 0 to 12.\n\n"
+                    "probabilities holds P(next bit is 0 | state) for 2**order states; "
+                    "the newest bit is the state's lowest. stay=p is [p, 1 - p].")
+        .def_static(
+            "count",
+            [](const py::object& values, std::optional<int> order) {
+                const source_bits bits = checked_source_bits(values);
+                return source_model::count(bits.data(), bits.size(), order);
+            },
+            "bits"_a,
+            "order"_a = py::none(),
+            "Counts a Markov chain from an array of bits, read as one stream.\n\n"
+            "With no order, takes the one that the bits support best.")
+        .def("generate",
+             &generate_source_bits,
+             "count"_a,
+             "seed"_a = 1,
+             "Draws the bits that a markov_source block with this seed starts with.")
+        .def_property_readonly("order", &source_model::order, "Bits of memory.")
+        .def_property_readonly("probabilities",
+                               &source_model::probabilities,
+                               "P(next bit is 0 | state) for each state.")
+        .def_property_readonly("steady_state",
+                               &source_model::steady_state,
+                               "The long-run probability of each state.")
+        .def_property_readonly(
+            "entropy_rate", &source_model::entropy_rate, "In bits per bit.")
+        .def(py::self == py::self) // NOLINT(misc-redundant-expression)
+        .def("__hash__",
+             [](const source_model& model) {
+                 return py::hash(py::tuple(py::cast(model.probabilities())));
+             })
+        .def("__repr__", &describe_source)
+        .def(py::pickle(
+            [](const source_model& model) {
+                return py::make_tuple(model.probabilities());
+            },
+            [](const py::tuple& state) {
+                return source_model::markov(state[0].cast<std::vector<double>>());
+            }));
+}
