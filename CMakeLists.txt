@@ -23,7 +23,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_options(-Wall -Wextra)
+# Fusing multiplies and adds only where the CPU can would make results depend on the CPU.
+add_compile_options(-Wall -Wextra -ffp-contract=off)
 
 include(cmake/InstallLocations.cmake)
 

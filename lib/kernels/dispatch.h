@@ -6,6 +6,7 @@
 #include <hwy/highway.h>
 
 #include <initializer_list>
+#include <type_traits>
 
 // Highway's own dispatch is one setting for the whole process, shared with any other
 // library that uses it. Ours is a choice that each object makes when it is built.
@@ -13,7 +14,8 @@
 namespace gr::memfec {
 
 template <class Function>
-Function* pick_kernel(Function* portable, std::initializer_list<Function*> others)
+Function* pick_kernel(Function* portable,
+                      std::initializer_list<std::add_pointer_t<Function>> others)
 {
     const auto set = static_cast<int>(chosen_instruction_set());
     Function* const kernel = set > 0 ? others.begin()[set - 1] : nullptr;
