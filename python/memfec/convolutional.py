@@ -1,2 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-__all__: list[str] = []
+"""LDPC convolutional codes, for endless streams or terminated frames."""
+from __future__ import annotations
+
+import os
+
+from . import _convolutional
+from ._convolutional import convolutional_code
+
+__all__ = ["convolutional_code", "load_convolutional_code"]
+
+
+def load_convolutional_code(name_or_path: str | os.PathLike[str]) -> convolutional_code:
+    """Loads ieee1901-2/3, memfec-1/2, memfec-3/4, memfec-4/5, or a file of polynomial delays."""
+    return _convolutional.load(os.fsencode(name_or_path))
