@@ -1,72 +1,134 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code/matrix_tools.h"
-#include "code/peg.h"
+#include "code/load_code.h"
+
+#include "code/circulants.h"
+#include "code/files/code_file.h"
+#include "code/files/text_file.h"
+#include "code/inspection.h"
 #include "code/positions.h"
+#include "code/standards/catalogue.h"
 #include "code/systematic_code.h"
 
-#include <fstream>
-#include <sstream>
+#include <algorithm>
+#include <filesystem>
 #include <stdexcept>
 
 namespace gr::memfec {
 
 namespace {
 
-parity_check_matrix read_alist(const std::string& path)
+//! Returns whether it did.
+bool warn_of_generator(code_structure& code)
 {
-    std::ifstream file(path);
-    if (!file)
-        throw std::invalid_argument(path + " is neither a built-in code nor a file");
-    std::vector<int> numbers;
-    for (std::string line; std::getline(file, line);) {
-        std::istringstream words(line);
-        for (int number; words >> number;)
-            if (number)
-                numbers.push_back(number);
-    }
-    std::size_t at = 0;
-    const auto next = [&](int highest) {
-        if (at == numbers.size() || numbers[at] < 1 || numbers[at] > highest)
-            throw std::invalid_argument(path + " is not a valid alist file");
-        return numbers[at++];
-    };
-    const int n = next(max_matrix_side), m = next(max_matrix_side);
-    parity_check_matrix by_column;
-    by_column.columns = m;
-    at = std::min<std::size_t>(numbers.size(), 4 + n + m);
-    for (int column = 0; column < n; ++column) {
-        std::vector<int> rows{ next(m) - 1 };
-        for (int i = 1; i < numbers[4 + column]; ++i)
-            rows.push_back(next(m) - 1);
-        append_row(by_column, rows);
-    }
-    return n > m ? transposed(by_column) : by_column;
+    if (!looks_like_generator(*code.checks))
+        return false;
+    code.warnings.emplace_back(
+        "it looks like a generator matrix (an identity beside a dense part), but was "
+        "read "
+        "as parity checks, which gives another code and decodes badly");
+    return true;
 }
 
-parity_check_matrix demo_matrix()
+[[noreturn]] void refuse_unknown_name(const std::string& name)
 {
-    peg_recipe recipe;
-    recipe.bits = 2048;
-    recipe.checks = 1024;
-    recipe.bit_degrees = { { 2, 0.28286 }, { 3, 0.39943 }, { 8, 0.31771 } };
-    recipe.zigzag = recipe.separate_neighbours = true;
-    return grow_edges(recipe);
+    std::string hint;
+    for (const std::string& near : nearest_names(name))
+        hint += (hint.empty() ? "; the nearest names are " : ", ") + near;
+    throw std::invalid_argument("'" + name + "' is neither a built-in code nor a file" +
+                                hint + " (memfec code list shows all)");
+}
+
+code_structure read_code_file(const std::string& path, const code_options& options)
+{
+    std::error_code error;
+    if (std::filesystem::status(path, error).type() ==
+        std::filesystem::file_type::not_found)
+        refuse_unknown_name(path);
+    try {
+        code_structure code = parse_code_file(read_text_file(path), options);
+        const std::string file_name = std::filesystem::path(path).filename();
+        const bool named_so = file_name.find("gen_matrix") != std::string::npos ||
+                              file_name.find("generator") != std::string::npos;
+        if (warn_of_generator(code) && named_so)
+            throw std::invalid_argument(
+                "by its name and its shape it is a generator matrix, and decoding needs "
+                "the code's sparse parity-check matrix; rename the file if it is one");
+        return code;
+    } catch (const std::invalid_argument& fault) {
+        throw std::invalid_argument(path + ": " + fault.what());
+    }
+}
+
+//! A position of -1 keeps that information bit on its punctured column.
+std::vector<int> columns_at(const code_structure& code, const std::vector<int>& positions)
+{
+    const std::vector<int> present = make_code(code).information_positions();
+    if (positions.size() != present.size())
+        throw std::invalid_argument(
+            "information_positions has " + std::to_string(positions.size()) +
+            " items, but the code has k = " + std::to_string(present.size()));
+    std::vector<int> columns = code.information_columns, moved;
+    for (std::size_t i = 0; i < positions.size(); ++i)
+        if (positions[i] != -1 || present[i] != -1)
+            moved.push_back(positions[i]);
+    check_positions(
+        moved, static_cast<int>(code.sent_columns.size()), "information_positions");
+    for (std::size_t i = 0; i < positions.size(); ++i)
+        if (positions[i] != -1)
+            columns[i] = code.sent_columns[positions[i]];
+    return columns;
+}
+
+void move_information(code_structure& code, const std::vector<int>& positions)
+{
+    const std::vector<int> columns = columns_at(code, positions);
+    std::vector<int> wanted = columns, present = code.information_columns;
+    std::sort(wanted.begin(), wanted.end());
+    std::sort(present.begin(), present.end());
+    if (wanted != present) {
+        const bool distinct =
+            wanted.front() >= 0 &&
+            std::adjacent_find(wanted.begin(), wanted.end()) == wanted.end();
+        const auto moved = distinct
+                               ? systematic_code(*code.checks, columns, code.zero_columns)
+                               : code_structure{};
+        if (!distinct || moved.zero_columns != code.zero_columns)
+            throw std::invalid_argument(
+                "the bits at information_positions do not settle all the others");
+        code.solver = moved.solver;
+    }
+    code.information_columns = columns;
 }
 
 } // namespace
 
+code code_of_matrix(parity_check_matrix checks,
+                    const std::vector<int>& information_positions)
+{
+    code_structure structure = systematic_code(std::move(checks));
+    structure.circulants = find_circulants(*structure.checks);
+    warn_of_generator(structure);
+    if (!information_positions.empty())
+        move_information(structure, information_positions);
+    return make_code(std::move(structure));
+}
+
 code load_code(const std::string& name_or_path, const code_options& options)
 {
-    auto checks =
-        name_or_path == "peg-2048-1024" ? demo_matrix() : read_alist(name_or_path);
-    check_positions(
-        options.information_positions, checks.columns, "information_positions");
-    code_structure structure =
-        options.information_positions.empty()
-            ? systematic_code(std::move(checks))
-            : systematic_code(std::move(checks), options.information_positions);
-    structure.name = name_or_path;
-    return make_code(std::move(structure));
+    if (options.lifting_size < 0 || options.length < 0)
+        throw std::invalid_argument("lifting_size and length must be positive");
+    if (name_or_path.find('\0') != std::string::npos)
+        throw std::invalid_argument("a code's name or path cannot hold a null character");
+    std::optional<code_structure> structure = built_in_code(name_or_path);
+    if (!structure)
+        structure = read_code_file(name_or_path, options);
+    else if (options.lifting_size || options.length)
+        throw std::invalid_argument("lifting_size and length are for files, but " +
+                                    name_or_path + " is built in");
+    structure->name = name_or_path;
+    if (!options.information_positions.empty())
+        move_information(*structure, options.information_positions);
+    return make_code(std::move(*structure));
 }
 
 } // namespace gr::memfec

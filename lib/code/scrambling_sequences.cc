@@ -32,11 +32,15 @@ std::vector<uint8_t> scrambling_sequence(const std::string& standard, int length
         return shift_register("11111111", { 1, 3, 5, 8 }, length);
     if (standard == "ccsds-17")
         return shift_register("00011100011100011", { 3, 17 }, length);
+    // CCSDS 231.0-B: x^8 + x^6 + x^4 + x^3 + x^2 + x + 1.
+    if (standard == "ccsds-tc")
+        return shift_register("11111111", { 2, 4, 5, 6, 7, 8 }, length);
     // EN 302 307-1, 5.2.2: 1 + x^14 + x^15, loaded with 100101010000000.
     if (standard == "dvbs2")
         return shift_register("000000111111011", { 14, 15 }, length);
-    throw std::invalid_argument("there is no scrambling sequence named '" + standard +
-                                "'; use ccsds, ccsds-17, dvbs2, or the bits themselves");
+    throw std::invalid_argument(
+        "there is no scrambling sequence named '" + standard +
+        "'; use ccsds, ccsds-17, ccsds-tc, dvbs2, or the bits themselves");
 }
 
 } // namespace gr::memfec

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/systematic_code.h"
 
+#include "code/circulants.h"
 #include "code/encoder/parity_columns.h"
 #include "code/encoder/parity_solver.h"
 #include "code/matrix_tools.h"
@@ -74,6 +75,16 @@ code_structure systematic_code(parity_check_matrix checks,
         throw std::invalid_argument(
             "the information positions cannot all be chosen freely: the parity checks "
             "tie some of them to the others");
+    return code;
+}
+
+code_structure systematic_code(quasi_cyclic_form form,
+                               std::vector<int> information_columns,
+                               std::vector<int> zero_columns)
+{
+    code_structure code = systematic_code(
+        expand(form), std::move(information_columns), std::move(zero_columns));
+    code.circulants = std::make_shared<const quasi_cyclic_form>(std::move(form));
     return code;
 }
 

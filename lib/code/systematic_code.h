@@ -24,6 +24,11 @@ MEMFEC_API code_structure systematic_code(parity_check_matrix checks,
                                           std::vector<int> information_columns,
                                           std::vector<int> zero_columns = {});
 
+//! The same for a grid of circulants, which the code keeps.
+code_structure systematic_code(quasi_cyclic_form form,
+                               std::vector<int> information_columns,
+                               std::vector<int> zero_columns = {});
+
 inline code make_code(code_structure structure)
 {
     return code(std::make_shared<const code_structure>(std::move(structure)));

@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -21,3 +23,25 @@ class code:
 
 
 def load(name: bytes, positions: ArrayLike | None, lifting_size: int, length: int) -> code: ...
+def check_matrix_size(rows: int, columns: int, ones: int) -> None: ...
+
+
+def from_rows(
+    columns: int, starts: ArrayLike, ones: ArrayLike, positions: ArrayLike | None
+) -> code: ...
+
+
+def grow(
+    n: int,
+    k: int,
+    bit_degrees: dict[int, float],
+    check_degrees: dict[int, float],
+    lifting_size: int,
+    zigzag: bool,
+    separate_neighbours: bool,
+    seed: int,
+) -> code: ...
+def describe(code: code) -> dict[str, Any]: ...
+def warnings(code: code) -> list[str]: ...
+def girth(code: code) -> int: ...
+def catalogue() -> list[tuple[str, str, int, int]]: ...

@@ -44,7 +44,7 @@ public:
     //! The same code, with a sequence added modulo 2. It starts anew in each frame, and
     //! repeats if it is shorter.
     code scrambled(const std::vector<uint8_t>& sequence, scrambling where) const;
-    //! The same with a standard's sequence: "ccsds", "ccsds-17" or "dvbs2".
+    //! The same with a standard's sequence: "ccsds", "ccsds-17", "ccsds-tc" or "dvbs2".
     code scrambled(const std::string& standard, scrambling where) const;
 
     //! The library's own view; not part of the stable interface.

@@ -2,8 +2,15 @@
 #include "arrays.h"
 
 #include "code/code_structure.h"
+#include "code/inspection.h"
+#include "code/load_code.h"
+#include "code/matrix_tools.h"
+#include "code/peg.h"
+#include "code/standards/catalogue.h"
 
 #include <gnuradio/memfec/code.h>
+
+#include <pybind11/stl.h>
 
 using namespace gr::memfec;
 using namespace gr::memfec::bindings;
@@ -56,16 +63,80 @@ code scramble(const code& self, const py::object& sequence, const py::object& wh
                           place);
 }
 
+std::vector<int> optional_positions(const py::object& positions)
+{
+    if (positions.is_none())
+        return {};
+    auto list = index_list(positions, "information_positions");
+    if (list.empty())
+        throw py::value_error("information_positions is empty; it needs k items");
+    return list;
+}
+
 code load(const std::string& name,
           const py::object& positions,
           int lifting_size,
           int length)
 {
-    code_options options{ {}, lifting_size, length };
-    if (!positions.is_none())
-        options.information_positions = index_list(positions, "information_positions");
+    const code_options options{ optional_positions(positions), lifting_size, length };
     const py::gil_scoped_release unlocked;
     return load_code(name, options);
+}
+
+code from_rows(int columns,
+               const py::object& starts,
+               const py::object& ones,
+               const py::object& positions)
+{
+    parity_check_matrix checks{ columns,
+                                index_list(starts, "row starts"),
+                                index_list(ones, "columns") };
+    const auto information = optional_positions(positions);
+    const py::gil_scoped_release unlocked;
+    return code_of_matrix(std::move(checks), information);
+}
+
+code grow(int n,
+          int k,
+          const degree_distribution& bit_degrees,
+          const degree_distribution& check_degrees,
+          int lifting_size,
+          bool zigzag,
+          bool separate_neighbours,
+          uint64_t seed)
+{
+    const py::gil_scoped_release unlocked;
+    return code_of_matrix(grow_edges({ n,
+                                       n - k,
+                                       bit_degrees,
+                                       check_degrees,
+                                       lifting_size,
+                                       zigzag,
+                                       separate_neighbours,
+                                       seed }));
+}
+
+py::dict describe(const code& self)
+{
+    const code_structure& structure = self.structure();
+    py::dict parts;
+    parts["columns"] = structure.checks->columns;
+    parts["row_starts"] = to_array(structure.checks->row_starts);
+    parts["row_columns"] = to_array(structure.checks->row_columns);
+    parts["information_columns"] = to_array(structure.information_columns);
+    parts["sent_columns"] = to_array(structure.sent_columns);
+    parts["zero_columns"] = to_array(structure.zero_columns);
+    parts["lifting_size"] = structure.circulants ? structure.circulants->size : 0;
+    return parts;
+}
+
+py::list list_catalogue()
+{
+    py::list entries;
+    for (const auto& entry : catalogue())
+        entries.append(
+            py::make_tuple(entry.name(), entry.name_by_rate(), entry.n, entry.k));
+    return entries;
 }
 
 } // namespace
@@ -110,7 +181,8 @@ PYBIND11_MODULE(_code, m)
              py::arg("sequence"),
              py::arg("where") = py::none(),
              "The same code, with a sequence added modulo 2 from the start of each "
-             "frame.\n\nsequence is 'ccsds', 'ccsds-17', 'dvbs2', or bits, which repeat "
+             "frame.\n\nsequence is 'ccsds', 'ccsds-17', 'ccsds-tc', 'dvbs2', or bits, "
+             "which repeat "
              "if "
              "they are too few. where is 'before' or 'after' the encoder; by default "
              "before for 'dvbs2', and otherwise after.")
@@ -125,4 +197,20 @@ PYBIND11_MODULE(_code, m)
                             : py::str(" from {!r}").format(fsdecode(py::bytes(name))));
         });
     m.def("load", &load);
+    m.def("check_matrix_size", &check_matrix_size);
+    m.def("from_rows", &from_rows);
+    m.def("grow", &grow);
+    m.def("describe", &describe);
+    m.def("warnings", [](const code& self) { return self.structure().warnings; });
+    m.def("girth", [](const code& self) { return girth(self.structure()); });
+    m.def("catalogue", &list_catalogue);
+    // A file's name need not be UTF-8, and errors quote it.
+    py::register_local_exception_translator([](std::exception_ptr thrown) {
+        try {
+            std::rethrow_exception(std::move(thrown));
+        } catch (const std::invalid_argument& error) {
+            const auto text = py::bytes(error.what()).attr("decode")("utf-8", "replace");
+            PyErr_SetObject(PyExc_ValueError, text.ptr());
+        }
+    });
 }

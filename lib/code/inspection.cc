@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/inspection.h"
+
+#include "code/matrix_tools.h"
+
+#include <algorithm>
+#include <climits>
+#include <utility>
+
+namespace gr::memfec {
+
+namespace {
+
+//! Bits and then checks as nodes, from which those that lie on no new cycle are removed.
+class cycle_finder
+{
+public:
+    explicit cycle_finder(const parity_check_matrix& checks)
+        : d_graph(transposed(checks)), d_depth(checks.columns + checks.rows(), -1)
+    {
+        for (int& check : d_graph.row_columns)
+            check += checks.columns;
+        for (int row = 0; row < checks.rows(); ++row)
+            append_row(d_graph,
+                       { row_of(checks, row).begin(), row_of(checks, row).end() });
+        for (int node = 0; node < d_graph.rows(); ++node)
+            d_degree.push_back(d_graph.degree(node));
+        for (int node = 0; node < d_graph.rows(); ++node)
+            if (d_degree[node] == 1)
+                remove(node);
+    }
+
+    //! The shortest cycle near a node, or `bound` if none is shorter.
+    int search(int root, int bound)
+    {
+        std::vector<int> queue{ root };
+        d_depth[root] = 0;
+        for (std::size_t i = 0; i < queue.size() && d_degree[root] > 0; ++i) {
+            const int depth = d_depth[queue[i]] + 1;
+            if (2 * depth >= bound)
+                break;
+            for (const int next : row_of(d_graph, queue[i])) {
+                if (d_depth[next] == depth)
+                    bound = 2 * depth;
+                if (d_depth[next] < 0 && d_degree[next] > 0) {
+                    d_depth[next] = depth;
+                    queue.push_back(next);
+                }
+            }
+        }
+        for (const int node : queue)
+            d_depth[node] = -1;
+        return bound;
+    }
+
+    void remove(int first)
+    {
+        for (std::vector<int> stack{ first }; !stack.empty();) {
+            const int node = stack.back();
+            stack.pop_back();
+            if (std::exchange(d_degree[node], 0) > 0)
+                for (const int next : row_of(d_graph, node))
+                    if (d_degree[next] > 1 && --d_degree[next] == 1)
+                        stack.push_back(next);
+        }
+    }
+
+private:
+    parity_check_matrix d_graph;
+    std::vector<int> d_degree;
+    std::vector<int> d_depth;
+};
+
+} // namespace
+
+int girth(const code_structure& code)
+{
+    constexpr int shortest_possible = 4;
+    cycle_finder finder(*code.checks);
+    int shortest = INT_MAX;
+    for (int bit = 0; bit < code.checks->columns && shortest > shortest_possible; ++bit) {
+        shortest = finder.search(bit, shortest);
+        finder.remove(bit);
+    }
+    return shortest == INT_MAX ? 0 : shortest;
+}
+
+bool looks_like_generator(const parity_check_matrix& matrix)
+{
+    // Below this size, systematic parity-check matrices look just the same.
+    constexpr int fewest_rows = 12;
+    constexpr double least_density = 0.2;
+    const parity_check_matrix by_column = transposed(matrix);
+    const int rows = matrix.rows();
+    for (int row = 0; row < rows; ++row) {
+        const row_view columns = row_of(matrix, row);
+        if (std::none_of(columns.begin(), columns.end(), [&](int column) {
+                return by_column.degree(column) == 1;
+            }))
+            return false;
+    }
+    return rows >= fewest_rows &&
+           matrix.edges() - rows > least_density * rows * (matrix.columns - rows);
+}
+
+} // namespace gr::memfec

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code_structure.h"
+
+#include <gnuradio/memfec/api.h>
+
+namespace gr::memfec {
+
+//! The length of the shortest cycle in the code's graph; 0 if it has none.
+MEMFEC_API int girth(const code_structure& code);
+
+//! An identity beside a dense part, as systematic generator matrices have.
+bool looks_like_generator(const parity_check_matrix& matrix);
+
+} // namespace gr::memfec

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/parity_check_matrix.h"
+
+#include <gnuradio/memfec/code.h>
+
+namespace gr::memfec {
+
+//! What load_code gives for a file that holds this matrix.
+MEMFEC_API code code_of_matrix(parity_check_matrix checks,
+                               const std::vector<int>& information_positions = {});
+
+} // namespace gr::memfec
