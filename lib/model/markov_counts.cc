@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/markov_counts.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::memfec {
@@ -20,6 +21,17 @@ double binary_entropy(double p)
     return p <= 0.0 || p >= 1.0 ? 0.0 : -p * std::log2(p) - (1 - p) * std::log2(1 - p);
 }
 
+// The Krichevsky-Trofimov code length.
+double description_bits(const std::vector<std::array<double, 2>>& counts)
+{
+    double nats = 0.0;
+    for (const auto& [zeros, ones] : counts)
+        if (zeros + ones > 0.0)
+            nats += log_gamma_of_count(zeros + ones + 1.0) + std::log(M_PI) -
+                    log_gamma_of_count(zeros + 0.5) - log_gamma_of_count(ones + 0.5);
+    return nats / M_LN2;
+}
+
 markov_counts::markov_counts(int max_order)
     : d_max_order(max_order), d_counts(std::size_t{ 1 } << max_order)
 {
@@ -34,6 +46,7 @@ void markov_counts::add(const uint8_t* bits, std::size_t size)
             d_counts[state][bits[i]] += 1.0;
         state = (state << 1 | bits[i]) & mask;
     }
+    d_total += std::max(0.0, static_cast<double>(size) - d_max_order);
 }
 
 markov_counts::table markov_counts::folded_to(int order) const
@@ -45,24 +58,31 @@ markov_counts::table markov_counts::folded_to(int order) const
     return folded;
 }
 
-// The Krichevsky-Trofimov code length.
 double markov_counts::description_bits(int order) const
 {
-    double nats = 0.0;
-    for (const auto& [zeros, ones] : folded_to(order))
-        if (zeros + ones > 0.0)
-            nats += log_gamma_of_count(zeros + ones + 1.0) + std::log(M_PI) -
-                    log_gamma_of_count(zeros + 0.5) - log_gamma_of_count(ones + 0.5);
-    return nats / M_LN2;
+    return memfec::description_bits(folded_to(order));
 }
 
-int markov_counts::best_order() const
+double markov_counts::cross_entropy_bits(const std::vector<double>& probabilities) const
+{
+    double bits = 0.0;
+    for (std::size_t state = 0; state < d_counts.size(); ++state) {
+        const auto [zeros, ones] = d_counts[state];
+        if (zeros > 0.0)
+            bits -= zeros * std::log2(probabilities[state]);
+        if (ones > 0.0)
+            bits -= ones * std::log2(1.0 - probabilities[state]);
+    }
+    return bits;
+}
+
+int markov_counts::best_order(double least_saving) const
 {
     int best = 0;
     double least = description_bits(0);
     for (int order = 1; order <= d_max_order; ++order) {
         const double bits = description_bits(order);
-        if (bits < least - 1.0) {
+        if (bits < least - 1.0 - least_saving * d_total) {
             least = bits;
             best = order;
         }

@@ -2,6 +2,7 @@
 #include <gnuradio/memfec/source_model.h>
 
 #include "model/markov_counts.h"
+#include "model/source_fitter.h"
 #include "model/source_steady_state.h"
 
 #include <algorithm>
@@ -18,6 +19,15 @@ void require_source_probability(const std::string& name, double value)
     std::ostringstream message;
     message << name << " is " << value << ", but a probability lies between 0 and 1";
     throw std::invalid_argument(message.str());
+}
+
+void require_unpacked_bits(const uint8_t* bits, std::size_t size)
+{
+    const uint8_t* bad = std::find_if(bits, bits + size, [](auto b) { return b > 1; });
+    if (bad != bits + size)
+        throw std::invalid_argument("bits[" + std::to_string(bad - bits) + "] is " +
+                                    std::to_string(*bad) +
+                                    ", not 0 or 1; unpack bytes to one bit each");
 }
 
 } // namespace
@@ -51,20 +61,36 @@ source_model::count(const uint8_t* bits, std::size_t size, std::optional<int> or
         throw std::invalid_argument("order is " + std::to_string(*order) +
                                     ", but must lie between 0 and " +
                                     std::to_string(max_order));
-    const uint8_t* bad = std::find_if(bits, bits + size, [](auto b) { return b > 1; });
-    if (bad != bits + size)
-        throw std::invalid_argument("bits[" + std::to_string(bad - bits) + "] is " +
-                                    std::to_string(*bad) +
-                                    ", not 0 or 1; unpack bytes to one bit each");
+    require_unpacked_bits(bits, size);
     markov_counts counts(order.value_or(max_order));
     counts.add(bits, size);
     return markov(counts.probabilities(order ? *order : counts.best_order()));
+}
+
+source_model source_model::fit(const uint8_t* bits, std::size_t size)
+{
+    require_unpacked_bits(bits, size);
+    return fit_stream(bits, size);
+}
+
+source_model source_model::with_records(std::shared_ptr<const record_model> records) const
+{
+    source_model model = *this;
+    model.d_records = std::move(records);
+    return model;
+}
+
+int source_model::record_length() const
+{
+    return d_records ? d_records->record_length() : 0;
 }
 
 int source_model::order() const { return __builtin_ctzll(d_probabilities.size()); }
 
 double source_model::entropy_rate() const
 {
+    if (d_records)
+        return d_records->entropy_rate();
     double entropy = 0.0;
     for (std::size_t state = 0; state < d_probabilities.size(); ++state)
         entropy += d_steady_state[state] * binary_entropy(d_probabilities[state]);
@@ -73,7 +99,9 @@ double source_model::entropy_rate() const
 
 bool source_model::operator==(const source_model& other) const
 {
-    return d_probabilities == other.d_probabilities;
+    return d_probabilities == other.d_probabilities &&
+           record_length() == other.record_length() &&
+           (!d_records || d_records->weights() == other.d_records->weights());
 }
 
 } // namespace gr::memfec

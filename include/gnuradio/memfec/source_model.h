@@ -5,12 +5,20 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
 namespace gr::memfec {
 
-//! The statistics of the information bits. Immutable.
+class record_model;
+
+/*!
+ * The statistics of the information bits. Immutable.
+ *
+ * Every model holds a Markov chain. One that was fitted to real data may also hold a
+ * record model, which receivers then use in its place.
+ */
 class MEMFEC_API source_model
 {
 public:
@@ -23,6 +31,9 @@ public:
     //! Counts a chain from bits, one a byte. With no order, takes the best-supported one.
     static source_model
     count(const uint8_t* bits, std::size_t size, std::optional<int> order = {});
+    //! The best model of a stream: a chain, or a record model if that describes it
+    //! better.
+    static source_model fit(const uint8_t* bits, std::size_t size);
 
     int order() const;
     const std::vector<double>& probabilities() const { return d_probabilities; }
@@ -30,6 +41,12 @@ public:
     const std::vector<double>& steady_state() const { return d_steady_state; }
     //! In bits per bit.
     double entropy_rate() const;
+    //! In bits; 0 for a chain alone, and 8 for bytes that form no longer records.
+    int record_length() const;
+
+    //! The library's own view; not part of the stable interface. Null for a chain alone.
+    const record_model* records() const { return d_records.get(); }
+    source_model with_records(std::shared_ptr<const record_model> records) const;
 
     bool operator==(const source_model& other) const;
     bool operator!=(const source_model& other) const { return !(*this == other); }
@@ -39,6 +56,7 @@ private:
 
     std::vector<double> d_probabilities;
     std::vector<double> d_steady_state;
+    std::shared_ptr<const record_model> d_records;
 };
 
 } // namespace gr::memfec

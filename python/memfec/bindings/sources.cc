@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/memfec/source_model.h>
+#include <gnuradio/memfec/link_models.h>
 
+#include "model/source_fitter.h"
 #include "model/source_generator.h"
 
 #include <pybind11/numpy.h>
@@ -41,6 +42,9 @@ source_bits checked_source_bits(const py::object& values)
 
 py::str describe_source(const source_model& model)
 {
+    if (model.records())
+        return py::str("<source_model: records of {} bits, {:.3f} bits per bit>")
+            .format(model.record_length(), model.entropy_rate());
     if (model.order() <= 3)
         return py::str("source_model.markov({})").format(model.probabilities());
     return py::str("<source_model: Markov order {}, {:.3f} bits per bit>")
@@ -81,6 +85,16 @@ PYBIND11_MODULE(_sources, m)
             "order"_a = py::none(),
             "Counts a Markov chain from an array of bits, read as one stream.\n\n"
             "With no order, takes the one that the bits support best.")
+        .def_static(
+            "fit",
+            [](const py::object& values) {
+                const source_bits bits = checked_source_bits(values);
+                const py::gil_scoped_release others_may_run;
+                return source_model::fit(bits.data(), bits.size());
+            },
+            "bits"_a,
+            "Fits the best model to an array of bits, read as one stream.\n\n"
+            "That is a Markov chain, or for most real data a record model.")
         .def("generate",
              &generate_source_bits,
              "count"_a,
@@ -95,6 +109,9 @@ PYBIND11_MODULE(_sources, m)
                                "The long-run probability of each state.")
         .def_property_readonly(
             "entropy_rate", &source_model::entropy_rate, "In bits per bit.")
+        .def_property_readonly("record_length",
+                               &source_model::record_length,
+                               "In bits; 0 for a Markov chain, and 8 for mere bytes.")
         .def(py::self == py::self) // NOLINT(misc-redundant-expression)
         .def("__hash__",
              [](const source_model& model) {
@@ -103,9 +120,21 @@ PYBIND11_MODULE(_sources, m)
         .def("__repr__", &describe_source)
         .def(py::pickle(
             [](const source_model& model) {
-                return py::make_tuple(model.probabilities());
+                return to_json({ model, {}, {}, 0 });
             },
-            [](const py::tuple& state) {
-                return source_model::markov(state[0].cast<std::vector<double>>());
+            [](const std::string& text) {
+                return models_from_json(text).source.value();
             }));
+
+    m.def(
+        "fit_stream",
+        [](const py::object& values, int stretch) {
+            const source_bits bits = checked_source_bits(values);
+            const py::gil_scoped_release others_may_run;
+            std::vector<double> rates;
+            const source_model model =
+                fit_stream(bits.data(), bits.size(), stretch, &rates);
+            return std::pair(model, rates);
+        },
+        "As source_model.fit, with the bits per bit of each stretch of the stream.");
 }

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/records/bit_history.h"
+
+#include <boost/endian/conversion.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::memfec {
+
+bool bit_history::is_certain(int64_t number) const
+{
+    return std::abs(belief(number)) == certain;
+}
+
+std::vector<uint8_t> bit_history::bytes(int64_t first, std::size_t count) const
+{
+    std::vector<uint8_t> packed(count);
+    for (std::size_t i = 0; i < count; ++i, first += 8) {
+        if (first < d_begin || first + 8 > end()) {
+            for (int j = 0; j < 8; ++j)
+                packed[i] = packed[i] << 1 | bit(first + j);
+            continue;
+        }
+        // A belief that is held is never 0, so its sign bit tells the bit.
+        const uint64_t eight = boost::endian::load_little_u64(
+            reinterpret_cast<const unsigned char*>(&d_beliefs[first - d_begin]));
+        packed[i] = (~eight >> 7 & 0x0101010101010101) * 0x8040201008040201 >> 56;
+    }
+    return packed;
+}
+
+int8_t* bit_history::extend(std::size_t count)
+{
+    if (d_beliefs.size() > 4 * d_capacity) {
+        const std::size_t dropped = d_beliefs.size() - d_capacity;
+        d_beliefs.erase(d_beliefs.begin(), d_beliefs.begin() + dropped);
+        d_begin += dropped;
+    }
+    d_beliefs.resize(d_beliefs.size() + count);
+    return d_beliefs.data() + d_beliefs.size() - count;
+}
+
+void bit_history::append(const uint8_t* bits, std::size_t count, int8_t firmness)
+{
+    std::transform(bits, bits + count, extend(count), [=](uint8_t bit) -> int8_t {
+        return bit ? firmness : -firmness;
+    });
+}
+
+void bit_history::append_llrs(const float* llrs, std::size_t count)
+{
+    std::transform(llrs, llrs + count, extend(count), [](float llr) -> int8_t {
+        const float sureness = std::isnan(llr) ? 0 : std::tanh(std::abs(llr) / 2);
+        const int firmness = 1 + static_cast<int>(sureness * (certain - 8));
+        return llr > 0 ? firmness : -firmness;
+    });
+}
+
+void bit_history::rewind(int64_t number) { d_beliefs.resize(number - d_begin); }
+
+} // namespace gr::memfec

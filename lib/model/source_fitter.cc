@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "model/source_fitter.h"
+
+#include "model/markov_counts.h"
+#include "model/records/record_length.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace gr::memfec {
+namespace {
+
+//! In bits per bit; it is worth about 0.03 dB, and a smaller saving is not worth a stage.
+constexpr double worthwhile_saving = 0.008;
+//! A fitted chain rules nothing out: the next frame may be the first of its kind.
+constexpr double rarest_bit = 1e-3;
+constexpr int64_t glance_bits = 1 << 15;
+constexpr int64_t trial_bits = 1 << 16;
+constexpr int64_t longest_pause = 1 << 22;
+constexpr int training_stretch = 4096;
+
+std::vector<uint8_t> bits_from(const bit_history& history, int64_t first)
+{
+    std::vector<uint8_t> bits(history.end() - first);
+    for (std::size_t i = 0; i < bits.size(); ++i)
+        bits[i] = history.bit(first + i);
+    return bits;
+}
+
+int64_t start_of_last(const bit_history& history, int64_t bits)
+{
+    return std::max(history.begin(), history.end() - bits);
+}
+
+bool latest_bits_show_structure(const bit_history& history)
+{
+    // A long record repeats only within a long stretch, which is too dear to read often.
+    const bool looks_far = history.end() / source_fitter::window % 8 <= 1;
+    const int64_t first =
+        start_of_last(history, looks_far ? 4 * glance_bits : glance_bits);
+    return shows_structure(history.bytes(first, (history.end() - first) / 8));
+}
+
+markov_counts count_latest_bits(const bit_history& history, int max_order)
+{
+    const int64_t first = start_of_last(history, source_fitter::window);
+    const std::vector<uint8_t> bits = bits_from(history, first);
+    const int64_t recent = start_of_last(history, glance_bits / 2);
+    int64_t recent_certain = 0;
+    for (int64_t number = recent; number < history.end(); ++number)
+        recent_certain += history.is_certain(number);
+    const bool takes_guesses = 2 * recent_certain < history.end() - recent;
+
+    markov_counts counts(max_order);
+    std::size_t run = 0;
+    for (std::size_t i = 0; i <= bits.size(); ++i) {
+        if (i < bits.size() && (takes_guesses || history.is_certain(first + i)))
+            continue;
+        if (i > run)
+            counts.add(&bits[run], i - run);
+        run = i + 1;
+    }
+    return counts;
+}
+
+//! Empty if the counts show no memory.
+std::vector<double> cautious_probabilities(const markov_counts& counts)
+{
+    const int order = counts.best_order(worthwhile_saving / 2);
+    if (counts.description_bits(order) >= (1 - worthwhile_saving) * counts.total())
+        return {};
+    // After nothing but zeros, a chain of order 0 would doubt every bit of a run of ones.
+    std::vector<double> probabilities = counts.probabilities(std::max(order, 1));
+    for (double& probability : probabilities)
+        probability = std::clamp(probability, rarest_bit, 1 - rarest_bit);
+    return probabilities;
+}
+
+double
+chain_description(const std::vector<double>& chain, const uint8_t* bits, std::size_t size)
+{
+    if (chain.empty())
+        return size;
+    markov_counts counts(__builtin_ctzll(chain.size()));
+    counts.add(bits, size);
+    return counts.cross_entropy_bits(chain) + (size - counts.total());
+}
+
+double chain_entropy_rate(const std::vector<double>& chain,
+                          const bit_history& history,
+                          int64_t first)
+{
+    const std::vector<uint8_t> bits = bits_from(history, first);
+    return chain_description(chain, bits.data(), bits.size()) / bits.size();
+}
+
+std::optional<source_model> chain_if_any(const std::vector<double>& probabilities)
+{
+    if (probabilities.empty())
+        return {};
+    return source_model::markov(probabilities);
+}
+
+} // namespace
+
+std::optional<source_model> fit_chain(const bit_history& history, int max_order)
+{
+    return chain_if_any(cautious_probabilities(count_latest_bits(history, max_order)));
+}
+
+double description_bits(const source_model& chain, const uint8_t* bits, std::size_t size)
+{
+    return chain_description(chain.probabilities(), bits, size);
+}
+
+source_model fit_stream(const uint8_t* bits,
+                        std::size_t size,
+                        int stretch,
+                        std::vector<double>* entropy_rates)
+{
+    if (size == 0)
+        throw std::invalid_argument("there are no bits to fit a model to");
+    bit_history history(size);
+    history.append(bits, size);
+    markov_counts counts(source_model::max_order);
+    counts.add(bits, size);
+    const int order = counts.best_order(worthwhile_saving / 2);
+    const std::vector<double> chain = counts.probabilities(order);
+
+    record_trainer trainer(find_record_length_throughout(history));
+    std::vector<double> chain_rates, record_rates;
+    double record_bits = 0;
+    for (std::size_t first = 0; first < size; first += stretch) {
+        const std::size_t count = std::min<std::size_t>(stretch, size - first);
+        record_rates.push_back(trainer.train(history, first, count) / count);
+        record_bits += record_rates.back() * count;
+        if (entropy_rates)
+            chain_rates.push_back(chain_description(chain, bits + first, count) / count);
+    }
+    const double record_rate = record_bits / size;
+    const bool records_win =
+        counts.total() > 0 &&
+        record_rate < counts.description_bits(order) / counts.total() - worthwhile_saving;
+    if (entropy_rates)
+        *entropy_rates = records_win ? record_rates : chain_rates;
+    if (!records_win)
+        return source_model::markov(chain);
+    return source_model::markov(
+               counts.probabilities(std::min(order, record_model::order)))
+        .with_records(std::make_shared<record_model>(trainer.model(record_rate)));
+}
+
+std::optional<source_fitter::trial>
+source_fitter::train_records(const bit_history& history, int64_t effort)
+{
+    const int64_t end = history.end();
+    if (end >= d_next_length_search) {
+        const int length =
+            find_record_length(history, end, d_trainer ? d_trainer->record_length() : 8);
+        d_next_length_search = end + std::min(end / 2, longest_pause / 2);
+        if (!d_trainer || length != d_trainer->record_length()) {
+            d_trainer.emplace(length);
+            d_trained_until = 0;
+            effort = window;
+        }
+    }
+    if (!uses_records())
+        effort = std::min(effort, trial_bits);
+
+    const int64_t first = std::max(d_trained_until, start_of_last(history, effort));
+    if (first >= end)
+        return {};
+    const auto train = [&](int64_t from, int64_t to) {
+        double bits = 0;
+        for (; from < to; from += training_stretch)
+            bits += d_trainer->train(
+                history, from, std::min<int64_t>(training_stretch, to - from));
+        return bits;
+    };
+    const int64_t middle = (first + end) / 2;
+    train(first, middle);
+    d_trained_until = end;
+    return trial{ middle, train(middle, end) / (end - middle) };
+}
+
+bool source_fitter::adopt(std::optional<source_model> model)
+{
+    if (model == d_model)
+        return false;
+    d_model = std::move(model);
+    return true;
+}
+
+bool source_fitter::refit(const bit_history& history, int64_t effort)
+{
+    if (!d_model && !latest_bits_show_structure(history))
+        return false;
+    const markov_counts counts = count_latest_bits(history, source_model::max_order);
+    const std::vector<double> chain = cautious_probabilities(counts);
+
+    const int64_t end = history.end();
+    const double chain_entropy =
+        chain_entropy_rate(chain, history, start_of_last(history, trial_bits));
+    const bool data_changed = std::abs(chain_entropy - d_chain_entropy_at_trial) > 0.05;
+    if (!uses_records() && end < d_next_trial && !data_changed)
+        return adopt(chain_if_any(chain));
+    d_chain_entropy_at_trial = chain_entropy;
+    d_next_trial = end + (end < trial_bits ? 0 : std::min(3 * end, longest_pause));
+
+    const std::optional<trial> records = train_records(history, effort);
+    if (!records)
+        return false;
+    const double rival = chain_entropy_rate(chain, history, records->first);
+    // A blank stretch of a page says nothing against a model that has done well so far.
+    const bool blank = uses_records() && rival < 0.05;
+    if (!blank && records->entropy_rate > rival - 2 * worthwhile_saving)
+        return adopt(chain_if_any(chain));
+    const int order = std::min(counts.best_order(worthwhile_saving), record_model::order);
+    return adopt(source_model::markov(counts.probabilities(order))
+                     .with_records(std::make_shared<record_model>(
+                         d_trainer->model(records->entropy_rate))));
+}
+
+} // namespace gr::memfec

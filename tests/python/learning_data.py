@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Made-up data with the structure of real files."""
+import numpy as np
+
+
+def telemetry(records, length, seed=1, changing=0.15):
+    """Bits of records of random bytes, in which the same few bytes change every time."""
+    random = np.random.default_rng(seed)
+    table = np.tile(random.integers(0, 256, length, dtype=np.uint8), (records, 1))
+    fields = random.random(length) < changing
+    table[:, fields] = random.integers(0, 256, (records, fields.sum()))
+    return np.unpackbits(table)
+
+
+def packets(count, seed=1):
+    """Bits of unchanging packets of 6 kinds and lengths, in random order."""
+    random = np.random.default_rng(seed)
+    kinds = [random.integers(0, 256, size, dtype=np.uint8) for size in range(101, 160, 11)]
+    return np.unpackbits(np.concatenate([kinds[i] for i in random.integers(0, 6, count)]))
+
+
+def picture(lines, width, seed=1):
+    """Lines of pixels that each differ from the one above in 2% of places."""
+    random = np.random.default_rng(seed)
+    changes = random.random((lines, width)) < 0.02
+    changes[0] = random.random(width) < 0.5
+    return np.logical_xor.accumulate(changes).astype(np.uint8).ravel()
