@@ -5,6 +5,8 @@ from __future__ import annotations
 import numbers
 import os
 import warnings
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,14 +15,12 @@ from numpy.typing import ArrayLike
 from . import _code
 from ._code import code
 
-__all__ = ["code", "load_code"]
+__all__ = ["code", "load_code", "peg_code", "save_code"]
 
 _LARGEST_SIZE = 2**20
 
 
-def _size(value: int | None, name: str) -> int:
-    if value is None:
-        return 0
+def _size(value: int, name: str) -> int:
     if not isinstance(value, numbers.Integral) or not 1 <= value <= _LARGEST_SIZE:
         raise ValueError(f"{name} must be a whole number from 1 to {_LARGEST_SIZE}, not {value!r}")
     return int(value)
@@ -64,7 +64,10 @@ def load_code(
 
     Bad input raises ValueError. A file that may have been misread gives a UserWarning.
     """
-    sizes = _size(lifting_size, "lifting_size"), _size(length, "length")
+    sizes = (
+        0 if lifting_size is None else _size(lifting_size, "lifting_size"),
+        0 if length is None else _size(length, "length"),
+    )
     if isinstance(name_or_path, (str, bytes, os.PathLike)):
         label = os.fsdecode(name_or_path)
         loaded = _code.load(os.fsencode(os.path.expanduser(label)), information_positions, *sizes)
@@ -76,3 +79,54 @@ def load_code(
     for doubt in _code.warnings(loaded):
         warnings.warn(f"{label}: {doubt}", stacklevel=2)
     return loaded
+
+
+def save_code(code: code, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Writes a code's parity-check matrix to a file.
+
+    format is "alist", "qc" or "mtx"; by default the path's suffix, or else "alist". These
+    hold little but the matrix, so a UserWarning says if the file will encode differently.
+    """
+    from ._codetools import writers
+
+    path = Path(path).expanduser()
+    suffix = path.suffix[1:].lower()
+    text, loss = writers.file_text(
+        code, format or (suffix if suffix in writers.FORMATS else "alist")
+    )
+    path.write_text(text, encoding="ascii")
+    if loss:
+        warnings.warn(f"{path}: {loss}", stacklevel=2)
+
+
+def peg_code(
+    n: int,
+    k: int,
+    bit_degrees: Mapping[int, float],
+    *,
+    check_degrees: Mapping[int, float] | None = None,
+    lifting_size: int = 1,
+    zigzag: bool = False,
+    separate_neighbours: bool = False,
+    seed: int = 1,
+) -> code:
+    """Builds a code of n - k checks by progressive edge growth.
+
+    bit_degrees: for each degree, the share of edges at bits of that degree; so
+        lambda(x) = 0.3 x + 0.7 x^2 is {2: 0.3, 3: 0.7}.
+    check_degrees: the same for checks; by default their degrees are nearly equal.
+    lifting_size: builds the matrix from circulants of this size, which divides n and k.
+    zigzag: makes the parity part triangular, with two full diagonals. Without it, some
+        checks may be sums of others, and the code's k is then larger.
+    separate_neighbours: keeps neighbouring information bits off the same check.
+    """
+    if not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**64:
+        raise ValueError("seed must be a whole number from 0 to 2**64 - 1")
+    bits, checks = (
+        {_size(degree, "a degree"): float(share) for degree, share in dict(shares).items()}
+        for shares in (bit_degrees, check_degrees or {})
+    )
+    return _code.grow(
+        _size(n, "n"), _size(k, "k"), bits, checks, _size(lifting_size, "lifting_size"),
+        zigzag, separate_neighbours, seed,
+    )

@@ -9,6 +9,7 @@
 #include "code/standards/catalogue.h"
 
 #include <gnuradio/memfec/code.h>
+#include <gnuradio/memfec/modulation.h>
 
 #include <pybind11/stl.h>
 
@@ -130,6 +131,15 @@ py::dict describe(const code& self)
     return parts;
 }
 
+c_array<std::complex<float>> qpsk_symbols(const c_array<uint8_t>& frames)
+{
+    const modulation qpsk = modulation::qpsk();
+    const int n = static_cast<int>(frames.shape(1));
+    c_array<std::complex<float>> symbols(frames.shape(0) * qpsk.symbols(n));
+    qpsk.modulate(frames.data(), frames.shape(0), n, symbols.mutable_data());
+    return symbols;
+}
+
 py::list list_catalogue()
 {
     py::list entries;
@@ -203,6 +213,7 @@ PYBIND11_MODULE(_code, m)
     m.def("describe", &describe);
     m.def("warnings", [](const code& self) { return self.structure().warnings; });
     m.def("girth", [](const code& self) { return girth(self.structure()); });
+    m.def("qpsk_symbols", &qpsk_symbols);
     m.def("catalogue", &list_catalogue);
     // A file's name need not be UTF-8, and errors quote it.
     py::register_local_exception_translator([](std::exception_ptr thrown) {

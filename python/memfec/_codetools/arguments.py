@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The command-line flags that name a code."""
+from __future__ import annotations
+
+import argparse
+import sys
+import warnings
+
+from ..codes import code, load_code
+
+CODE_HELP = "a built-in name (see: memfec code list) or a code file"
+_SEQUENCES = ("ccsds", "ccsds-17", "ccsds-tc", "dvbs2")
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--lifting-size", type=int, metavar="Z", help="for a bare base matrix")
+    parser.add_argument("--length", type=int, metavar="N", help="for a DVB address table")
+
+
+def add_link_arguments(parser: argparse.ArgumentParser) -> None:
+    """Adds --code, and the flags on which the two ends of a link must agree."""
+    parser.add_argument(
+        "--code", default="peg-2048-1024", help=f"{CODE_HELP} (default: %(default)s)"
+    )
+    add_file_arguments(parser)
+    parser.add_argument(
+        "--interleave", type=int, metavar="SEED", help="send each frame in a pseudo-random order"
+    )
+    for side in ("before", "after"):
+        parser.add_argument(
+            f"--scramble-{side}", choices=_SEQUENCES, help=f"add this sequence {side} encoding"
+        )
+
+
+def warn(text: object) -> None:
+    print(f"memfec: warning: {text}", file=sys.stderr)
+
+
+def named_code(args: argparse.Namespace, quiet: bool = False) -> code:
+    """Loads args.code, with its doubts as plain lines on stderr."""
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        loaded = load_code(args.code, lifting_size=args.lifting_size, length=args.length)
+    for doubt in [] if quiet else doubts:
+        warn(doubt.message)
+    return loaded
+
+
+def link_code(args: argparse.Namespace) -> code:
+    """The code that the flags of add_link_arguments describe."""
+    chosen = named_code(args)
+    if args.scramble_before:
+        chosen = chosen.scrambled(args.scramble_before, "before")
+    if args.interleave is not None:
+        chosen = chosen.interleaved(args.interleave)
+    if args.scramble_after:
+        chosen = chosen.scrambled(args.scramble_after, "after")
+    return chosen

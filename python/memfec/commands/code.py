@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""List, inspect, convert, make and draw block codes."""
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import warnings
+from pathlib import Path
+
+from .. import _code
+from .._codetools.arguments import CODE_HELP, add_file_arguments, named_code, warn
+from ..codes import code, peg_code, save_code
+
+_NR_NOTE = """\
+5G NR takes any k up to 8448 and any n: nr-n-k, then optionally -bg1 or -bg2, -zSIZE,
+-rvVERSION, -qmORDER and -ncbBITS."""
+_BURST_NOTE = "Against bursts of noise, interleave the code: --interleave or .interleaved()."
+
+
+def _degrees(text: str) -> dict[int, float]:
+    shares: dict[int, float] = {}
+    for term in re.split(r"[,\s]+", text.strip()):
+        degree, _, share = term.partition(":")
+        try:
+            shares[int(degree)] = shares.get(int(degree), 0) + float(share or 1)
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"{term!r} is not DEGREE:SHARE; write, for example, 2:0.3,3:0.4,8:0.3"
+            ) from None
+    return shares
+
+
+def _save(chosen: code, args: argparse.Namespace) -> None:
+    with warnings.catch_warnings(record=True) as losses:
+        warnings.simplefilter("always")
+        save_code(chosen, args.output, format=args.format)
+    for loss in losses:
+        warn(loss.message)
+
+
+def _list(args: argparse.Namespace) -> None:
+    entries = [entry for entry in _code.catalogue() if entry[0].startswith(args.family.lower())]
+    if not entries:
+        raise ValueError(f"no built-in name starts with {args.family!r}")
+    if args.json:
+        print(json.dumps([dict(zip(("name", "name_by_rate", "n", "k"), e)) for e in entries]))
+        return
+    print(f"{'name':<26}{'or':<24}{'n':>6}{'k':>7}  rate")
+    for name, by_rate, n, k in entries:
+        print(f"{name:<26}{by_rate if by_rate != name else '':<24}{n:>6}{k:>7}  {k / n:.3f}")
+    if any(name.startswith("nr-") for name, *_ in entries):
+        print(f"\n{_NR_NOTE}")
+    print(f"\n{_BURST_NOTE}")
+
+
+def _print_facts(chosen: code, args: argparse.Namespace) -> None:
+    from .._codetools import report
+
+    facts = report.facts(chosen)
+    print(json.dumps(facts) if args.json else report.as_text(facts))
+
+
+def _info(args: argparse.Namespace) -> None:
+    _print_facts(named_code(args, quiet=True), args)
+
+
+def _convert(args: argparse.Namespace) -> None:
+    _save(named_code(args), args)
+
+
+def _make(args: argparse.Namespace) -> None:
+    if not args.output.parent.is_dir():
+        raise ValueError(f"the folder {args.output.parent} does not exist")
+    made = peg_code(
+        args.n,
+        args.k,
+        args.bit_degrees,
+        check_degrees=args.check_degrees,
+        lifting_size=args.lifting_size,
+        zigzag=args.zigzag,
+        separate_neighbours=args.separate_neighbours,
+        seed=args.seed,
+    )
+    _save(made, args)
+    if made.k != args.k:
+        warn(f"some checks are sums of others, so k is {made.k}; --zigzag avoids that")
+    _print_facts(made, args)
+
+
+def _plot(args: argparse.Namespace) -> None:
+    from .._codetools import picture
+
+    name = Path(args.code).name if Path(args.code).exists() else args.code
+    picture.draw(named_code(args), name, args.output)
+
+
+def _add_make_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-n", type=int, required=True, help="bits in a frame")
+    parser.add_argument("-k", type=int, required=True, help="information bits in a frame")
+    parser.add_argument(
+        "--bit-degrees", type=_degrees, default={3: 1.0}, metavar="D:SHARE,...",
+        help="the share of edges at bits of each degree, as in lambda(x) (default: 3)",
+    )
+    parser.add_argument(
+        "--check-degrees", type=_degrees, metavar="D:SHARE,...",
+        help="the same for checks, as in rho(x) (default: nearly equal degrees)",
+    )
+    parser.add_argument(
+        "--lifting-size", type=int, default=1, metavar="Z", help="build from Z by Z circulants"
+    )
+    parser.add_argument("--zigzag", action="store_true", help="triangular zigzag parity")
+    parser.add_argument(
+        "--separate-neighbours", "--separate-neighbors", action="store_true",
+        help="no two neighbouring information bits on one check",
+    )
+    parser.add_argument("--seed", type=int, default=1, help="(default: 1)")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+    parsers = {}
+    for name, action, text in (
+        ("list", _list, "list the built-in codes"),
+        ("info", _info, "print a code's size, degrees, girth and warnings"),
+        ("convert", _convert, "write a code's matrix as alist, .qc or Matrix Market"),
+        ("make", _make, "build a code by progressive edge growth"),
+        ("plot", _plot, "draw a code's matrix and degrees"),
+    ):
+        parsers[name] = actions.add_parser(name, help=text, description=text.capitalize() + ".")
+        parsers[name].set_defaults(action=action)
+    parsers["list"].add_argument("family", nargs="?", default="", help="the start of the names")
+    _add_make_arguments(parsers["make"])
+    for name in ("info", "convert", "plot"):
+        parsers[name].add_argument("code", help=CODE_HELP)
+        add_file_arguments(parsers[name])
+    parsers["plot"].add_argument("output", type=Path, help="a .png, .pdf or .svg file")
+    for name in ("convert", "make"):
+        parsers[name].add_argument("output", type=Path, help="the file to write")
+        parsers[name].add_argument(
+            "--format", choices=("alist", "qc", "mtx"), help="(default: by suffix, else alist)"
+        )
+    for name in ("list", "info", "make"):
+        parsers[name].add_argument("--json", action="store_true", help="print JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    args.action(args)
+    return 0
