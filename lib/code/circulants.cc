@@ -22,6 +22,7 @@ std::vector<int> columns_of_check(const quasi_cyclic_form& form, int block_row, 
 }
 
 //! Reads each block row from its second check, and tests all the others against it.
+//! A zigzag that runs through all the parity blocks lacks one edge in the first check.
 //! In DVB's order, checks and parity bits are dealt out to the blocks in turn.
 std::shared_ptr<const quasi_cyclic_form>
 try_circulants(const parity_check_matrix& checks, int size, bool dvb_order)
@@ -46,7 +47,8 @@ try_circulants(const parity_check_matrix& checks, int size, bool dvb_order)
                 { place[column] / size, (place[column] + size - 1) % size });
             auto& last = circulants.back();
             const bool wraps = last.block_column == form.block_columns - 1;
-            if (dvb_order && block == 0 && wraps && last.shift == size - 1)
+            if (block == 0 && wraps && last.shift == size - 1 &&
+                checks.degree(0) < checks.degree(row_at(0, 1)))
                 last.missing_check = 0;
         }
         for (int check = 0; check < size; ++check) {

@@ -29,11 +29,7 @@ public:
     parity_check_matrix run()
     {
         if (d_recipe.zigzag)
-            for (int check = 0; check < d_recipe.checks; check += d_size) {
-                connect(d_information + check, check);
-                if (check + d_size < d_recipe.checks)
-                    connect(d_information + check, check + d_size);
-            }
+            lay_zigzag();
         // Weak bits go first, while long cycles are to be had; parity before the rest.
         std::vector<int> blocks = index_range(0, d_recipe.bits / d_size);
         std::sort(blocks.begin(), blocks.end(), [&](int a, int b) {
@@ -44,6 +40,9 @@ public:
                        d_degrees.bits[block] &&
                    grow(block * d_size)) {
             }
+        if (joins_zigzags())
+            d_bits_of[0].erase(
+                std::find(d_bits_of[0].begin(), d_bits_of[0].end(), d_recipe.bits - 1));
         parity_check_matrix matrix;
         matrix.columns = d_recipe.bits;
         for (const auto& bits : d_bits_of)
@@ -66,6 +65,26 @@ private:
         for (int i = 0; i < d_size; ++i) {
             d_checks_of[bit + i].push_back(turned(check, i));
             d_bits_of[turned(check, i)].push_back(bit + i);
+        }
+    }
+
+    //! Circulants give `size` zigzags, each ending in a bit of degree 1. Joined end to
+    //! end as in DVB-S2 they have one, but further parity edges would spoil the triangle.
+    bool joins_zigzags() const
+    {
+        const auto parity = d_degrees.bits.begin() + d_information / d_size;
+        return d_recipe.zigzag && d_size > 1 && d_recipe.checks > d_size &&
+               *std::max_element(parity, d_degrees.bits.end()) <= 2;
+    }
+
+    void lay_zigzag()
+    {
+        for (int check = 0; check < d_recipe.checks; check += d_size) {
+            connect(d_information + check, check);
+            if (check + d_size < d_recipe.checks)
+                connect(d_information + check, check + d_size);
+            else if (joins_zigzags())
+                connect(d_information + check, 1);
         }
     }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 import warnings
 
@@ -10,6 +11,20 @@ from ..codes import code, load_code
 
 CODE_HELP = "a built-in name (see: memfec code list) or a code file"
 _SEQUENCES = ("ccsds", "ccsds-17", "ccsds-tc", "dvbs2")
+
+
+def degree_shares(text: str) -> dict[int, float]:
+    """Reads a degree distribution such as 2:0.3,3:0.7."""
+    shares: dict[int, float] = {}
+    for term in re.split(r"[,\s]+", text.strip()):
+        degree, _, share = term.partition(":")
+        try:
+            shares[int(degree)] = shares.get(int(degree), 0) + float(share or 1)
+        except ValueError:
+            raise argparse.ArgumentTypeError(
+                f"{term!r} is not DEGREE:SHARE; write, for example, 2:0.3,3:0.4,8:0.3"
+            ) from None
+    return shares
 
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:

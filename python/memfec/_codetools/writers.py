@@ -46,7 +46,7 @@ def _matrix_market(layout: Layout) -> str:
 
 def _qc(layout: Layout) -> str:
     size = layout.lifting_size
-    unfit = "a .qc file holds only a small grid of shifted identities; use alist or mtx"
+    unfit = "a .qc file holds only a small grid of whole shifted identities; use alist or mtx"
     height, width = layout.checks.shape
     if not size or height * width > _MOST_BLOCKS * size**2:
         raise ValueError(unfit)

@@ -4,31 +4,17 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import warnings
 from pathlib import Path
 
 from .. import _code
-from .._codetools.arguments import CODE_HELP, add_file_arguments, named_code, warn
+from .._codetools.arguments import CODE_HELP, add_file_arguments, degree_shares, named_code, warn
 from ..codes import code, peg_code, save_code
 
 _NR_NOTE = """\
 5G NR takes any k up to 8448 and any n: nr-n-k, then optionally -bg1 or -bg2, -zSIZE,
 -rvVERSION, -qmORDER and -ncbBITS."""
 _BURST_NOTE = "Against bursts of noise, interleave the code: --interleave or .interleaved()."
-
-
-def _degrees(text: str) -> dict[int, float]:
-    shares: dict[int, float] = {}
-    for term in re.split(r"[,\s]+", text.strip()):
-        degree, _, share = term.partition(":")
-        try:
-            shares[int(degree)] = shares.get(int(degree), 0) + float(share or 1)
-        except ValueError:
-            raise argparse.ArgumentTypeError(
-                f"{term!r} is not DEGREE:SHARE; write, for example, 2:0.3,3:0.4,8:0.3"
-            ) from None
-    return shares
 
 
 def _save(chosen: code, args: argparse.Namespace) -> None:
@@ -99,11 +85,11 @@ def _add_make_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", type=int, required=True, help="bits in a frame")
     parser.add_argument("-k", type=int, required=True, help="information bits in a frame")
     parser.add_argument(
-        "--bit-degrees", type=_degrees, default={3: 1.0}, metavar="D:SHARE,...",
+        "--bit-degrees", type=degree_shares, default={3: 1.0}, metavar="D:SHARE,...",
         help="the share of edges at bits of each degree, as in lambda(x) (default: 3)",
     )
     parser.add_argument(
-        "--check-degrees", type=_degrees, metavar="D:SHARE,...",
+        "--check-degrees", type=degree_shares, metavar="D:SHARE,...",
         help="the same for checks, as in rho(x) (default: nearly equal degrees)",
     )
     parser.add_argument(
