@@ -50,6 +50,8 @@ public:
     //! The options in force, with `iterations` and `equalizer` settled.
     const receiver_options& options() const;
     int samples_per_frame() const;
+    //! The edge updates of a frame that never stops early.
+    int64_t max_edge_updates() const;
 
     //! Decodes [frames][n] real BPSK samples.
     void decode(const float* samples,

@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Highway includes this once for each instruction set.
+#if defined(MEMFEC_CHECK_RULES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MEMFEC_CHECK_RULES_INL_H
+#undef MEMFEC_CHECK_RULES_INL_H
+#else
+#define MEMFEC_CHECK_RULES_INL_H
+#endif
+
+#include "kernels/rule_settings.h"
+#include "kernels/vector_tools-inl.h"
+
+#include <hwy/contrib/math/math-inl.h>
+
+// A rule turns what a check's bits say, `inputs`, into the check's answers, and calls
+// emit(edge, answer) for each in turn. A positive LLR means 1, so the sign bits of a
+// satisfied check add up to its degree, modulo 2.
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::memfec::HWY_NAMESPACE {
+
+//! Near sum-product in 8 bits: only the three least certain inputs weaken an answer.
+template <class D>
+class fast_rule
+{
+public:
+    using V = hn::Vec<D>;
+
+    explicit fast_rule(D /*d*/) : d_jacobian(DU()) {}
+
+    template <class Degree, class Inputs, class Emit>
+    HWY_INLINE void operator()(Degree degree, const Inputs& inputs, Emit emit) const
+    {
+        const D d;
+        const DU du;
+        const VU limit = hn::Set(du, belief_format<int8_t>::check_limit);
+        VU least = limit;
+        VU second = limit;
+        VU third = limit;
+        V sign = hn::Set(d, degree % 2 == 1 ? -1 : 0);
+        repeat(degree, [&](int i) HWY_ATTR {
+            const VU size = hn::BitCast(du, hn::Abs(inputs[i]));
+            sign = hn::Xor(sign, inputs[i]);
+            if (i > 1)
+                third = hn::Min(third, hn::Max(second, size));
+            if (i > 0)
+                second = hn::Min(second, hn::Max(least, size));
+            least = hn::Min(least, size);
+        });
+
+        const V for_least = with_sign(box_plus(second, third), sign);
+        const V for_second = with_sign(box_plus(least, third), sign);
+        const V for_others = with_sign(box_plus(box_plus(least, second), third), sign);
+        repeat(degree, [&](int i) HWY_ATTR {
+            const V size = hn::Abs(inputs[i]);
+            V answer = hn::IfThenElse(
+                hn::Eq(size, hn::BitCast(d, second)), for_second, for_others);
+            answer =
+                hn::IfThenElse(hn::Eq(size, hn::BitCast(d, least)), for_least, answer);
+            emit(i, hn::IfNegativeThenElse(inputs[i], hn::Neg(answer), answer));
+        });
+    }
+
+private:
+    using DU = hn::RebindToUnsigned<D>;
+    using VU = hn::Vec<DU>;
+
+    HWY_INLINE VU box_plus(VU smaller, VU larger) const
+    {
+        return hn::SaturatedSub(hn::Add(smaller, d_jacobian(hn::Add(smaller, larger))),
+                                d_jacobian(hn::Sub(larger, smaller)));
+    }
+
+    static HWY_INLINE V with_sign(VU size, V sign)
+    {
+        const V value = hn::BitCast(D(), size);
+        return hn::IfNegativeThenElse(sign, hn::Neg(value), value);
+    }
+
+    jacobian_table<DU> d_jacobian;
+};
+
+//! Every textbook rule, in float.
+template <class D>
+class float_rule
+{
+public:
+    using V = hn::Vec<D>;
+
+    float_rule(D /*d*/, const rule_settings& settings, int max_degree)
+        : d_odds(max_degree), d_sizes(max_degree), d_settings(settings)
+    {
+    }
+
+    template <class Inputs, class Emit>
+    HWY_INLINE void operator()(int degree, const Inputs& inputs, Emit emit)
+    {
+        const D d;
+        V sign = degree % 2 == 1 ? hn::SignBit(d) : hn::Zero(d);
+        for (int i = 0; i < degree; ++i) {
+            sign = hn::Xor(sign, inputs[i]);
+            d_sizes[i] = hn::Min(hn::Abs(inputs[i]), hn::Set(d, limit));
+        }
+        if (d_settings.rule == rule::sum_product || d_settings.rule == rule::fast)
+            sum_product(degree);
+        else if (d_settings.rule == rule::approximate_min_star)
+            approximate_min_star(degree);
+        else
+            min_sum(degree);
+        for (int i = 0; i < degree; ++i)
+            emit(i, hn::CopySign(d_sizes[i], hn::Xor(sign, inputs[i])));
+    }
+
+private:
+    static constexpr float limit = belief_format<float>::check_limit;
+
+    // The tanh rule on the odds of being wrong, e^-|LLR|. Unlike tanh, they stay exact
+    // for large LLRs.
+    static HWY_INLINE V odds_of(V size) { return hn::Exp(D(), hn::Neg(size)); }
+    static HWY_INLINE V box_plus(V a, V b)
+    {
+        return hn::Div(hn::Add(a, b), hn::MulAdd(a, b, hn::Set(D(), 1.0F)));
+    }
+    static HWY_INLINE V size_of(V odds)
+    {
+        return hn::Abs(hn::Log(D(), hn::Max(odds, hn::Set(D(), std::exp(-limit)))));
+    }
+
+    HWY_INLINE void sum_product(int degree)
+    {
+        V before = hn::Zero(D());
+        for (int i = 0; i < degree; ++i) {
+            d_odds[i] = odds_of(d_sizes[i]);
+            d_sizes[i] = before;
+            before = box_plus(before, d_odds[i]);
+        }
+        V after = hn::Zero(D());
+        for (int i = degree - 1; i >= 0; --i) {
+            d_sizes[i] = size_of(box_plus(d_sizes[i], after));
+            after = box_plus(after, d_odds[i]);
+        }
+    }
+
+    // Exact for the least certain bit; the others hear all inputs, their own included.
+    HWY_INLINE void approximate_min_star(int degree)
+    {
+        V weakest = hn::Zero(D());
+        V rest = hn::Zero(D());
+        for (int i = 0; i < degree; ++i) {
+            d_odds[i] = odds_of(d_sizes[i]);
+            rest = box_plus(rest, hn::Min(weakest, d_odds[i]));
+            weakest = hn::Max(weakest, d_odds[i]);
+        }
+        const V for_weakest = size_of(rest);
+        const V for_others = size_of(box_plus(rest, weakest));
+        for (int i = 0; i < degree; ++i)
+            d_sizes[i] =
+                hn::IfThenElse(hn::Eq(d_odds[i], weakest), for_weakest, for_others);
+    }
+
+    HWY_INLINE void min_sum(int degree)
+    {
+        const D d;
+        V least = hn::Set(d, limit);
+        V second = least;
+        for (int i = 0; i < degree; ++i) {
+            second = hn::Min(second, hn::Max(least, d_sizes[i]));
+            least = hn::Min(least, d_sizes[i]);
+        }
+        const V offset = hn::Set(d, d_settings.offset);
+        const V scale = hn::Set(d, d_settings.scale);
+        for (int i = 0; i < degree; ++i) {
+            const V size = hn::IfThenElse(hn::Eq(d_sizes[i], least), second, least);
+            d_sizes[i] = hn::Mul(hn::ZeroIfNegative(hn::Sub(size, offset)), scale);
+        }
+    }
+
+    vector_array<V, int> d_odds;
+    vector_array<V, int> d_sizes;
+    rule_settings d_settings;
+};
+
+//! Calls body(degree), as a fixed<> count for the degrees that most checks have.
+template <int Candidate = 3, class Body>
+HWY_INLINE void with_degree(int degree, Body body)
+{
+    if constexpr (Candidate > 10 || !worth_unrolling)
+        body(degree);
+    else if (degree == Candidate)
+        body(fixed<Candidate>());
+    else
+        with_degree<Candidate + 1>(degree, body);
+}
+
+} // namespace gr::memfec::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

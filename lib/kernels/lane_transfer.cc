@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/lane_transfer.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/lane_transfer.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/dispatch.h"
+#include "kernels/vector_tools-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::memfec::HWY_NAMESPACE {
+namespace {
+
+// Interleaving Group frames log2(Group) times brings each row's values side by side;
+// one byte shuffle then spreads them over their lanes.
+template <int Group>
+HWY_FLATTEN void
+load_group(const int8_t* frames, std::size_t rows, lane_mask lanes, int8_t* destination)
+{
+    const hn::ScalableTag<int8_t> d;
+    using V = hn::Vec<decltype(d)>;
+    constexpr int width = hn::MaxLanes(d);
+    constexpr int rows_per_block = 16 / Group;
+
+    HWY_ALIGN int8_t frame_of_lane[width] = {};
+    int8_t next_frame = 0;
+    for_each_lane(lanes, [&](int lane) { frame_of_lane[lane] = next_frame++; });
+    V spread[rows_per_block];
+    for (int i = 0; i < rows_per_block; ++i)
+        spread[i] = hn::Add(hn::Load(d, frame_of_lane), hn::Set(d, i * Group));
+    const auto loaded = mask_from_lanes(d, lanes);
+
+    HWY_ALIGN int8_t tile[Group * width];
+    for (std::size_t first = 0; first < rows; first += width) {
+        V values[Group];
+        repeat(fixed<Group>(), [&](int i) HWY_ATTR {
+            values[i] = hn::LoadU(d, frames + i * rows + first);
+        });
+        repeat(fixed<hwy::CeilLog2(Group)>(), [&](int /*round*/) HWY_ATTR {
+            V mixed[Group];
+            repeat(fixed<Group / 2>(), [&](int i) HWY_ATTR {
+                mixed[2 * i] = hn::InterleaveLower(d, values[i], values[i + Group / 2]);
+                mixed[2 * i + 1] =
+                    hn::InterleaveUpper(d, values[i], values[i + Group / 2]);
+            });
+            repeat(fixed<Group>(), [&](int i) HWY_ATTR { values[i] = mixed[i]; });
+        });
+        repeat(fixed<Group>(),
+               [&](int i) HWY_ATTR { hn::Store(values[i], d, tile + i * width); });
+
+        for (int block = 0; block < width; block += 16) {
+            repeat(fixed<16>(), [&](int row) HWY_ATTR {
+                const V side_by_side =
+                    hn::LoadDup128(d, tile + row / rows_per_block * width + block);
+                const V fresh =
+                    hn::TableLookupBytes(side_by_side, spread[row % rows_per_block]);
+                int8_t* const target = destination + (first + block + row) * width;
+                hn::StoreU(
+                    hn::IfThenElse(loaded, fresh, hn::LoadU(d, target)), d, target);
+            });
+        }
+    }
+}
+
+template <class T>
+void load_lanes(const T* frames, std::size_t rows, lane_mask lanes, T* destination)
+{
+    if constexpr (std::is_same_v<T, int8_t> && worth_unrolling) {
+        const std::size_t count = hwy::PopCount(lanes);
+        const auto load = count <= 4   ? load_group<4>
+                          : count <= 8 ? load_group<8>
+                                       : load_group<16>;
+        load(frames, rows, lanes, destination);
+    } else {
+        const std::size_t width = hn::Lanes(hn::ScalableTag<T>());
+        for_each_lane(lanes, [&](int lane) {
+            for (std::size_t row = 0; row < rows; ++row)
+                destination[row * width + lane] = frames[row];
+            frames += rows;
+        });
+    }
+}
+
+template <class D>
+HWY_INLINE hn::Vec<D> oriented(D d, hn::Vec<D> value, const uint8_t* flips, int bit)
+{
+    if (!flips)
+        return value;
+    const auto flipped = hn::Gt(hn::Set(d, flips[bit]), hn::Zero(d));
+    return hn::IfThenElse(flipped, subtract_beliefs(hn::Zero(d), value), value);
+}
+
+template <class T>
+void take_priors(
+    slot_list bits, lane_mask fresh, const T* beliefs, T* messages, T* priors)
+{
+    const hn::ScalableTag<T> d;
+    const std::size_t width = hn::Lanes(d);
+    const auto stale = mask_from_lanes(d, fresh);
+    for (int i = 0; i < bits.count; ++i) {
+        const auto message =
+            hn::IfThenZeroElse(stale, hn::LoadU(d, messages + i * width));
+        const auto prior =
+            subtract_beliefs(hn::LoadU(d, beliefs + bits.slots[i] * width), message);
+        hn::StoreU(message, d, messages + i * width);
+        hn::StoreU(oriented(d, prior, bits.flips, i), d, priors + i * width);
+    }
+}
+
+template <class T>
+void put_answers(
+    slot_list bits, lane_mask lanes, const T* answers, T* messages, T* beliefs)
+{
+    const hn::ScalableTag<T> d;
+    const std::size_t width = hn::Lanes(d);
+    const auto due = mask_from_lanes(d, lanes);
+    const auto limit = hn::Set(d, belief_format<T>::input_limit);
+    for (int i = 0; i < bits.count; ++i) {
+        T* const slot = beliefs + bits.slots[i] * width;
+        const auto belief = hn::LoadU(d, slot);
+        const auto message = hn::LoadU(d, messages + i * width);
+        const auto answer =
+            hn::Clamp(hn::LoadU(d, answers + i * width), hn::Neg(limit), limit);
+        const auto rest = subtract_beliefs(belief, message);
+        const auto updated = add_beliefs(rest, oriented(d, answer, bits.flips, i));
+        hn::StoreU(hn::IfThenElse(due, updated, belief), d, slot);
+        hn::StoreU(hn::IfThenElse(due, hn::Sub(updated, rest), message),
+                   d,
+                   messages + i * width);
+    }
+}
+
+template <class T>
+HWY_FLATTEN lane_mask decide_lanes(slot_list bits, const T* beliefs, uint8_t* packed)
+{
+    const hn::ScalableTag<T> d;
+    const hn::RebindToSigned<decltype(d)> di;
+    const hn::Rebind<uint8_t, decltype(d)> d8;
+    const std::size_t width = hn::Lanes(d);
+    auto undecided = hn::FirstN(d, 0);
+    for (int first = 0; first < bits.count; first += 8) {
+        auto zeros = hn::Zero(di);
+        const auto shift_in = [&](int bit) HWY_ATTR {
+            const auto belief = hn::LoadU(d, beliefs + bits.slots[bit] * width);
+            const auto negative = hn::Lt(hn::BitCast(di, belief), hn::Zero(di));
+            undecided = hn::Or(undecided, hn::Eq(belief, hn::Zero(d)));
+            zeros = hn::Sub(hn::Add(zeros, zeros), hn::VecFromMask(di, negative));
+        };
+        if (first + 8 <= bits.count)
+            repeat(fixed<8>(), [&](int i) HWY_ATTR { shift_in(first + 7 - i); });
+        else
+            repeat(bits.count - first,
+                   [&](int i) HWY_ATTR { shift_in(bits.count - 1 - i); });
+        if constexpr (std::is_same_v<T, float>)
+            hn::StoreU(hn::Not(hn::DemoteTo(d8, zeros)), d8, packed + first / 8 * width);
+        else
+            hn::StoreU(hn::Not(hn::BitCast(d8, zeros)), d8, packed + first / 8 * width);
+    }
+    return lanes_from_mask(d, undecided);
+}
+
+template <class T>
+lane_transfer_kernels<T> make_lane_transfer_kernels()
+{
+    return { load_lanes<T>, take_priors<T>, put_answers<T>, decide_lanes<T> };
+}
+
+} // namespace
+} // namespace gr::memfec::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::memfec {
+
+template <class T>
+lane_transfer_kernels<T> lane_transfer_kernels<T>::choose()
+{
+    return MEMFEC_DISPATCH(make_lane_transfer_kernels<T>)();
+}
+
+template struct lane_transfer_kernels<int8_t>;
+template struct lane_transfer_kernels<float>;
+
+} // namespace gr::memfec
+#endif

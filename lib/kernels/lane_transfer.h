@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/belief_format.h"
+
+#include <cstddef>
+
+namespace gr::memfec {
+
+//! The beliefs that a stage reads and writes: bit i is slot slots[i], inverted where
+//! flips[i] is 1. `flips` may be null.
+struct slot_list {
+    const int* slots;
+    const uint8_t* flips;
+    int count;
+};
+
+//! Moves values into, out of and between arrays of [row][lane].
+template <class T>
+struct lane_transfer_kernels {
+    //! Frames that one call of `load` takes at most.
+    static constexpr int load_group = 16;
+
+    //! Copies frame i of `frames` into the i-th lane of `lanes`. `frames` has room for
+    //! load_group frames of `rows` values, and `rows` is a multiple of max_lanes.
+    void (*load)(const T* frames, std::size_t rows, lane_mask lanes, T* destination);
+
+    //! priors = beliefs - messages, after zeroing the messages of `fresh` lanes.
+    void (*take)(
+        slot_list bits, lane_mask fresh, const T* beliefs, T* messages, T* priors);
+
+    //! In `lanes`, replaces the messages within the beliefs by `answers`.
+    void (*put)(
+        slot_list bits, lane_mask lanes, const T* answers, T* messages, T* beliefs);
+
+    //! Writes the decisions of 8 bits into each byte of packed[bit / 8][lane], first bit
+    //! lowest. Returns the lanes in which some belief is zero.
+    lane_mask (*decide)(slot_list bits, const T* beliefs, uint8_t* packed);
+
+    static lane_transfer_kernels choose();
+};
+
+} // namespace gr::memfec

@@ -1,0 +1,328 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/trellis.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/trellis.cc"
+#include <hwy/foreach_target.h>
+
+#include "kernels/dispatch.h"
+#include "kernels/trellis_weights-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::memfec::HWY_NAMESPACE {
+namespace {
+
+template <int N>
+constexpr fixed<1 << N> two_to_the(fixed<N> /*exponent*/)
+{
+    return {};
+}
+
+constexpr int two_to_the(int exponent) { return 1 << exponent; }
+
+//! The sizes are fixed<> counts for the common shapes, and int for the rest.
+template <class Weights, class Bits, class Histories, class Hidden>
+class bcjr
+{
+public:
+    using T = typename Weights::value;
+    using V = typename Weights::V;
+
+    bcjr(const trellis_pass<T>& pass, Bits bits, Histories histories, Hidden hidden)
+        : d_pass(pass), d_bits(bits), d_histories(histories), d_hidden(hidden),
+          d_symbols(two_to_the(bits)), d_states(product(histories, hidden)),
+          d_transitions(product(hidden, hidden)), d_bit_zero(bits), d_bit_one(bits),
+          d_priors(d_symbols), d_evidence(d_symbols), d_current(d_states),
+          d_next(d_states)
+    {
+        if (hidden > 1)
+            repeat(product(hidden, hidden), [&](int i) HWY_ATTR {
+                d_transitions[i] = Weights::broadcast(pass.transitions[i]);
+            });
+    }
+
+    HWY_INLINE void run()
+    {
+        load_states(d_pass.forward);
+        for (int step = 0; step < d_pass.steps; ++step) {
+            store_states(forward_rows(step));
+            step_forward(step);
+        }
+        store_states(d_pass.forward);
+
+        load_states(d_pass.backward);
+        for (int step = d_pass.steps - 1; step >= 0; --step)
+            step_backward(step);
+        store_states(d_pass.backward);
+    }
+
+private:
+    static constexpr std::size_t lanes = Weights::lanes;
+    using Symbols = decltype(two_to_the(Bits()));
+    using States = decltype(product(Histories(), Hidden()));
+
+    HWY_INLINE void step_forward(int step)
+    {
+        load_priors(step);
+        repeat(d_histories, [&](int to) HWY_ATTR {
+            repeat(d_hidden, [&](int s) HWY_ATTR {
+                const V arriving = sum(d_symbols, [&](int oldest) HWY_ATTR {
+                    const int path = to + oldest * d_histories;
+                    const V weight =
+                        d_weights.times(d_current[(path >> d_bits) * d_hidden + s],
+                                        metric(step, path, s));
+                    return d_histories > 1 ? weight
+                                           : d_weights.times(weight, d_priors[path]);
+                });
+                // With any history, all paths into a state carry the same symbol.
+                d_next[to * d_hidden + s] =
+                    d_histories > 1
+                        ? d_weights.times(arriving, d_priors[to & (d_symbols - 1)])
+                        : arriving;
+            });
+        });
+        advance([&](int to, int from) { return from * d_hidden + to; });
+    }
+
+    HWY_INLINE void step_backward(int step)
+    {
+        load_priors(step);
+        const T* const before = forward_rows(step);
+        repeat(d_histories, [&](int h) HWY_ATTR {
+            repeat(d_hidden, [&](int s) HWY_ATTR {
+                const int state = h * d_hidden + s;
+                const V alpha = Weights::load(before + state * lanes);
+                d_next[state] = sum(d_symbols, [&](int x) HWY_ATTR {
+                    const int path = h * d_symbols + x;
+                    const V onward = d_weights.times(
+                        metric(step, path, s),
+                        d_current[(path & (d_histories - 1)) * d_hidden + s]);
+                    const V through = d_weights.times(alpha, onward);
+                    d_evidence[x] =
+                        state == 0 ? through : d_weights.plus(d_evidence[x], through);
+                    return d_weights.times(onward, d_priors[x]);
+                });
+            });
+        });
+        store_answers(step);
+        if constexpr (lanes == 1) {
+            if (d_pass.hidden_posteriors)
+                store_hidden_posteriors(step);
+        }
+        advance([&](int from, int to) { return from * d_hidden + to; });
+    }
+
+    //! Moves d_next through the hidden state's transition into d_current, and rescales
+    //! it.
+    template <class Transition>
+    HWY_INLINE void advance(Transition transition)
+    {
+        repeat(d_histories, [&](int h) HWY_ATTR {
+            repeat(d_hidden, [&](int s) HWY_ATTR {
+                d_current[h * d_hidden + s] = sum(d_hidden, [&](int other) HWY_ATTR {
+                    const V weight = d_next[h * d_hidden + other];
+                    return d_hidden > 1 ? d_weights.times(
+                                              weight, d_transitions[transition(s, other)])
+                                        : weight;
+                });
+            });
+        });
+        V heaviest = d_current[0];
+        repeat(d_states, [&](int i) HWY_ATTR {
+            if (i > 0)
+                heaviest = d_weights.heavier(heaviest, d_current[i]);
+        });
+        repeat(d_states, [&](int i) HWY_ATTR {
+            d_current[i] = d_weights.relative(d_current[i], heaviest);
+        });
+    }
+
+    HWY_INLINE void load_priors(int step)
+    {
+        repeat(d_bits, [&](int b) HWY_ATTR {
+            Weights::bit_weights(
+                d_pass.priors + (step * d_bits + b) * lanes, d_bit_zero[b], d_bit_one[b]);
+        });
+        repeat(d_symbols, [&](int x) HWY_ATTR {
+            d_priors[x] = times_bit_priors(bit_prior(x, 0), x, 0);
+        });
+    }
+
+    HWY_INLINE void store_answers(int step)
+    {
+        repeat(d_bits, [&](int b) HWY_ATTR {
+            const int place = place_of(b);
+            V totals[2] = { d_evidence[0], d_evidence[0] };
+            repeat(d_symbols, [&](int x) HWY_ATTR {
+                const V weight = times_bit_priors(d_evidence[x], x, b);
+                V& total = totals[(x & place) != 0];
+                total = (x & ~place) == 0 ? weight : d_weights.plus(total, weight);
+            });
+            Weights::store_belief(
+                totals[0], totals[1], d_pass.answers + (step * d_bits + b) * lanes);
+        });
+    }
+
+    HWY_INLINE void store_hidden_posteriors(int step)
+    {
+        T* const posteriors = d_pass.hidden_posteriors + step * d_hidden;
+        T total = 0;
+        for (int s = 0; s < d_hidden; ++s) {
+            posteriors[s] =
+                1e-37F + hn::GetLane(sum(d_histories, [&](int h) HWY_ATTR {
+                    const int state = h * d_hidden + s;
+                    return d_weights.times(Weights::load(forward_rows(step) + state),
+                                           d_next[state]);
+                }));
+            total += posteriors[s];
+        }
+        for (int s = 0; s < d_hidden; ++s)
+            posteriors[s] /= total;
+    }
+
+    //! A symbol's first bit is its most significant.
+    HWY_INLINE int place_of(int bit) const { return 1 << (d_bits - 1 - bit); }
+
+    HWY_INLINE V bit_prior(int symbol, int bit) const
+    {
+        return symbol & place_of(bit) ? d_bit_one[bit] : d_bit_zero[bit];
+    }
+
+    HWY_INLINE V times_bit_priors(V weight, int symbol, int except_bit) const
+    {
+        repeat(d_bits, [&](int b) HWY_ATTR {
+            if (b != except_bit)
+                weight = d_weights.times(weight, bit_prior(symbol, b));
+        });
+        return weight;
+    }
+
+    template <class Count, class Term>
+    HWY_INLINE V sum(Count count, Term term) const
+    {
+        V total = term(0);
+        repeat(count, [&](int i) HWY_ATTR {
+            if (i > 0)
+                total = d_weights.plus(total, term(i));
+        });
+        return total;
+    }
+
+    HWY_INLINE V metric(int step, int path, int hidden) const
+    {
+        const std::size_t branch = path * d_hidden + hidden;
+        return Weights::load(d_pass.metrics +
+                             (branch * d_pass.branch_stride + step * d_pass.step_stride) *
+                                 lanes);
+    }
+
+    HWY_INLINE T* forward_rows(int step) const
+    {
+        return d_pass.workspace + lanes * step * d_states;
+    }
+
+    HWY_INLINE void load_states(const T* rows)
+    {
+        repeat(d_states,
+               [&](int i) HWY_ATTR { d_current[i] = Weights::load(rows + i * lanes); });
+    }
+
+    HWY_INLINE void store_states(T* rows) const
+    {
+        repeat(d_states,
+               [&](int i) HWY_ATTR { Weights::store(d_current[i], rows + i * lanes); });
+    }
+
+    // A copy: byte stores could otherwise change the caller's, for all the compiler
+    // knows.
+    const trellis_pass<T> d_pass;
+    const Bits d_bits;
+    const Histories d_histories;
+    const Hidden d_hidden;
+    const Symbols d_symbols;
+    const States d_states;
+    const Weights d_weights{};
+    vector_array<V, decltype(product(Hidden(), Hidden()))> d_transitions;
+    vector_array<V, Bits> d_bit_zero;
+    vector_array<V, Bits> d_bit_one;
+    vector_array<V, Symbols> d_priors;
+    vector_array<V, Symbols> d_evidence;
+    vector_array<V, States> d_current;
+    vector_array<V, States> d_next;
+};
+
+template <class Weights, class Bits, class Histories, class Hidden>
+HWY_FLATTEN HWY_NOINLINE void run_sized(const trellis_pass<typename Weights::value>& pass,
+                                        Bits bits,
+                                        Histories histories,
+                                        Hidden hidden)
+{
+    bcjr<Weights, Bits, Histories, Hidden>(pass, bits, histories, hidden).run();
+}
+
+template <class Weights>
+void run_any_shape(const trellis_pass<typename Weights::value>& pass)
+{
+    const trellis_shape& shape = pass.shape;
+    run_sized<Weights>(pass, shape.bits_per_symbol, shape.histories, shape.hidden_states);
+}
+
+template <class Weights, int Histories, int Hidden>
+bool run_if_binary(const trellis_pass<typename Weights::value>& pass)
+{
+    const trellis_shape& shape = pass.shape;
+    if (shape.bits_per_symbol != 1 || shape.histories != Histories ||
+        shape.hidden_states != Hidden)
+        return false;
+    run_sized<Weights>(pass, fixed<1>(), fixed<Histories>(), fixed<Hidden>());
+    return true;
+}
+
+template <class W>
+void run_trellis(const trellis_pass<typename W::value>& pass)
+{
+    if constexpr (worth_unrolling) {
+        if (run_if_binary<W, 1, 1>(pass) || run_if_binary<W, 1, 2>(pass) ||
+            run_if_binary<W, 2, 1>(pass) || run_if_binary<W, 2, 2>(pass))
+            return;
+    }
+    if constexpr (worth_unrolling && std::is_same_v<W, byte_weights>) {
+        if (run_if_binary<W, 4, 1>(pass) || run_if_binary<W, 1, 3>(pass) ||
+            run_if_binary<W, 1, 4>(pass) || run_if_binary<W, 4, 2>(pass))
+            return;
+        if (pass.shape.bits_per_symbol == 1)
+            return run_sized<W>(
+                pass, fixed<1>(), pass.shape.histories, pass.shape.hidden_states);
+    }
+    run_any_shape<W>(pass);
+}
+
+template <class T>
+trellis_kernels<T> make_trellis_kernels()
+{
+    using weights = std::conditional_t<std::is_same_v<T, float>,
+                                       float_weights<hn::ScalableTag<float>>,
+                                       byte_weights>;
+    return { static_cast<int>(weights::lanes),
+             run_trellis<weights>,
+             run_any_shape<float_weights<hn::CappedTag<float, 1>>> };
+}
+
+} // namespace
+} // namespace gr::memfec::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::memfec {
+
+template <class T>
+trellis_kernels<T> trellis_kernels<T>::choose()
+{
+    return MEMFEC_DISPATCH(make_trellis_kernels<T>)();
+}
+
+template struct trellis_kernels<int8_t>;
+template struct trellis_kernels<float>;
+
+} // namespace gr::memfec
+#endif

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Highway includes this once for each instruction set.
+#if defined(MEMFEC_VECTOR_TOOLS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MEMFEC_VECTOR_TOOLS_INL_H
+#undef MEMFEC_VECTOR_TOOLS_INL_H
+#else
+#define MEMFEC_VECTOR_TOOLS_INL_H
+#endif
+
+#include "kernels/belief_format.h"
+
+#include <hwy/aligned_allocator.h>
+#include <hwy/highway.h>
+
+#include <array>
+#include <cmath>
+#include <type_traits>
+#include <utility>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::memfec::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+//! A count known when compiling. Loops over it unroll, and its arrays stay in registers.
+template <int N>
+using fixed = std::integral_constant<int, N>;
+
+// Unrolling multiplies the emulated instruction set's build time for no gain in speed.
+constexpr bool worth_unrolling = HWY_TARGET != HWY_EMU128;
+
+template <class Body, int... I>
+HWY_INLINE void repeat_unrolled(Body& body, std::integer_sequence<int, I...> /*indices*/)
+{
+    (body(I), ...);
+}
+
+template <int N, class Body>
+HWY_INLINE void repeat(fixed<N> /*count*/, Body body)
+{
+    repeat_unrolled(body, std::make_integer_sequence<int, N>());
+}
+
+template <class Body>
+HWY_INLINE void repeat(int count, Body body)
+{
+    for (int i = 0; i < count; ++i)
+        body(i);
+}
+
+template <int A, int B>
+constexpr fixed<A * B> product(fixed<A> /*a*/, fixed<B> /*b*/)
+{
+    return {};
+}
+
+constexpr int product(int a, int b) { return a * b; }
+
+//! Uninitialised vectors: on the stack, unless there are many.
+template <class V, class Count>
+class vector_array
+{
+public:
+    explicit vector_array(int count)
+    {
+        if (count > local_count) {
+            d_heap = hwy::AllocateAligned<uint8_t>(count * sizeof(V));
+            d_vectors = reinterpret_cast<V*>(d_heap.get());
+        }
+    }
+    V& operator[](int i) { return d_vectors[i]; }
+    const V& operator[](int i) const { return d_vectors[i]; }
+
+private:
+    static constexpr int local_count = 64;
+    V d_local[local_count];
+    hwy::AlignedFreeUniquePtr<uint8_t[]> d_heap;
+    V* d_vectors = d_local;
+};
+
+template <class V, int N>
+class vector_array<V, fixed<N>>
+{
+public:
+    explicit vector_array(int /*count*/) {}
+    V& operator[](int i) { return d_vectors[i]; }
+    const V& operator[](int i) const { return d_vectors[i]; }
+
+private:
+    V d_vectors[N];
+};
+
+template <class D>
+HWY_INLINE hn::Mask<D> mask_from_lanes(D d, lane_mask lanes)
+{
+    return hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&lanes));
+}
+
+template <class D>
+HWY_INLINE lane_mask lanes_from_mask(D d, hn::Mask<D> mask)
+{
+    lane_mask lanes = 0;
+    hn::StoreMaskBits(d, mask, reinterpret_cast<uint8_t*>(&lanes));
+    return lanes;
+}
+
+//! Adds beliefs: saturating in 8 bits, plain in float.
+template <class V>
+HWY_INLINE V add_beliefs(V a, V b)
+{
+    if constexpr (std::is_same_v<hn::TFromV<V>, float>)
+        return hn::Add(a, b);
+    else
+        return hn::SaturatedAdd(a, b);
+}
+
+template <class V>
+HWY_INLINE V subtract_beliefs(V a, V b)
+{
+    if constexpr (std::is_same_v<hn::TFromV<V>, float>)
+        return hn::Sub(a, b);
+    else
+        return hn::SaturatedSub(a, b);
+}
+
+//! The low bytes of four vectors of floats, after rounding. Values must fit in 16 bits.
+template <class D8, class V>
+HWY_INLINE hn::Vec<D8> round_to_bytes(D8 d8, V a, V b, V c, V d)
+{
+    const hn::Repartition<uint16_t, D8> d16;
+    const hn::RebindToUnsigned<D8> du;
+    // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
+    const auto magic = hn::Set(hn::DFromV<V>(), 12582912.0F);
+    const auto low = hn::ConcatEven(
+        d16, hn::BitCast(d16, hn::Add(b, magic)), hn::BitCast(d16, hn::Add(a, magic)));
+    const auto high = hn::ConcatEven(
+        d16, hn::BitCast(d16, hn::Add(d, magic)), hn::BitCast(d16, hn::Add(c, magic)));
+    return hn::BitCast(d8,
+                       hn::ConcatEven(du, hn::BitCast(du, high), hn::BitCast(du, low)));
+}
+
+//! ln(1 + e^-x) in the steps of 8-bit beliefs, by one byte shuffle.
+template <class D>
+class jacobian_table
+{
+public:
+    using V = hn::Vec<D>;
+
+    explicit jacobian_table(D d)
+        : d_table(hn::LoadDup128(d, entries().data())), d_last(hn::Set(d, 15))
+    {
+    }
+    HWY_INLINE V operator()(V x) const
+    {
+        return hn::TableLookupBytes(d_table, hn::Min(x, d_last));
+    }
+
+private:
+    static const std::array<uint8_t, 16>& entries()
+    {
+        static const std::array<uint8_t, 16> table = [] {
+            constexpr double steps = belief_format<int8_t>::steps_per_unit;
+            std::array<uint8_t, 16> values{};
+            for (int x = 0; x < 16; ++x)
+                values[x] = std::lround(steps * std::log1p(std::exp(-x / steps)));
+            return values;
+        }();
+        return table;
+    }
+
+    V d_table;
+    V d_last;
+};
+
+} // namespace gr::memfec::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/channel/state_reporter.h"
+
+#include "receiver/settle_options.h"
+
+namespace gr::memfec {
+namespace {
+
+channel_plan reporting_plan(const receiver_plan& plan, const channel_plan& channel)
+{
+    if (channel.decides_states())
+        return channel;
+    receiver_options options = plan.options;
+    options.noise_method = noise_method::bcjr;
+    const int states = noise_chain(*options.noise, 1.0, 1).states();
+    const double branches = trellis_branches(options, options.taps.size(), states);
+    options.equalizer = trellis_is_modest(plan.code, options, branches) ? equalizer::bcjr
+                                                                        : equalizer::mmse;
+    return { plan.code.n(), options, channel.complex, true };
+}
+
+} // namespace
+
+state_reporter::state_reporter(const receiver_plan& plan, const channel_plan& channel)
+    : d_kernels(plan.kernels<float>()), d_model_states(plan.options.noise->states()),
+      d_plan(reporting_plan(plan, channel)), d_observer(d_plan, d_kernels.trellis),
+      d_smoother(d_kernels.trellis, d_plan.trellis, d_plan.steps()),
+      d_metrics(d_plan.trellis.shape.branches() * d_observer.length())
+{
+}
+
+void state_reporter::report(const frame_batch& batch,
+                            std::size_t frame,
+                            const frame_beliefs* beliefs)
+{
+    const std::size_t values = std::size_t(d_plan.samples) * d_model_states;
+    float* const out = batch.output.states + frame * values;
+    std::fill_n(out, values, d_model_states == 1 ? 1.0F : 0.0F);
+    if (d_model_states == 1)
+        return;
+
+    const sample_rows rows = d_observer.observe(batch, frame, beliefs);
+    const noise_chain& noise = d_plan.noise;
+    if (d_plan.decides_states()) {
+        for (int i = 0; i < d_plan.samples; ++i)
+            out[i * d_model_states + noise.model_state(d_observer.decided_states()[i])] =
+                1;
+        return;
+    }
+    const float* posteriors =
+        d_plan.is_linear() ? d_observer.weighed_states()->data() : smooth(rows, beliefs);
+    for (int i = 0; i < d_plan.samples; ++i)
+        for (int state = 0; state < noise.states(); ++state)
+            out[i * d_model_states + noise.model_state(state)] += *posteriors++;
+}
+
+const float* state_reporter::smooth(const sample_rows& rows, const frame_beliefs* beliefs)
+{
+    if (beliefs)
+        std::copy(
+            beliefs->priors.begin(), beliefs->priors.end(), d_smoother.priors().begin());
+    d_kernels.metrics.weigh(d_plan.branches, rows, d_metrics.data());
+    return &d_smoother.posteriors(d_metrics.data(),
+                                  rows.length)[d_plan.lead * d_plan.noise.states()];
+}
+
+} // namespace gr::memfec

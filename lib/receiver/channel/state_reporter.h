@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/channel/observer.h"
+#include "receiver/receiver_plan.h"
+
+namespace gr::memfec {
+
+//! Writes decode_output::states. A method that decides states reports its decisions; any
+//! other reports the posteriors under the whole model.
+class state_reporter
+{
+public:
+    state_reporter(const receiver_plan& plan, const channel_plan& channel);
+
+    //! `beliefs` is null if the channel stage never heard from the code.
+    void
+    report(const frame_batch& batch, std::size_t frame, const frame_beliefs* beliefs);
+
+private:
+    const float* smooth(const sample_rows& rows, const frame_beliefs* beliefs);
+
+    const kernel_set<float>& d_kernels;
+    int d_model_states;
+    channel_plan d_plan;
+    observer d_observer;
+    state_smoother d_smoother;
+    volk::vector<float> d_metrics;
+};
+
+} // namespace gr::memfec

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/circulant_decoder.h"
+
+#include "receiver/belief_loader.h"
+#include "receiver/frame_result.h"
+
+#include <volk/volk_alloc.hh>
+
+namespace gr::memfec {
+namespace {
+
+class circulant_decoder : public frame_decoder
+{
+public:
+    circulant_decoder(const receiver_plan& plan,
+                      const std::shared_ptr<const channel_plan>& channel)
+        : d_kernels(plan.kernels<int8_t>()), d_plan(*plan.circulants),
+          d_iterations(plan.options.iterations),
+          d_edges(plan.code.structure().checks->edges()),
+          d_first_beliefs(plan, d_plan.layout, channel), d_slots(d_plan.layout.slots),
+          d_information(plan.code.k()), d_bits(plan.code.k()),
+          d_beliefs(d_plan.belief_bytes + max_lanes),
+          d_messages(d_plan.checks.edges.size() * d_plan.checks.message_stride())
+    {
+    }
+
+    void decode(const frame_batch& batch, frame_queue& queue) override
+    {
+        constexpr std::size_t frames_at_a_time = 2;
+        for (frame_queue::range frames = queue.take(frames_at_a_time);
+             frames.first < frames.last;
+             frames = queue.take(frames_at_a_time))
+            for (std::size_t frame = frames.first; frame < frames.last; ++frame)
+                decode_frame(batch, frame);
+    }
+
+    int64_t max_edge_updates() const override { return d_iterations * d_edges; }
+
+private:
+    void decode_frame(const frame_batch& batch, std::size_t frame)
+    {
+        const decode_output& output = batch.output;
+        uint8_t* const bits =
+            output.bits ? output.bits + frame * d_bits.size() : d_bits.data();
+        d_first_beliefs.load(batch, frame, d_slots.data());
+        double_columns();
+
+        bool ok = false;
+        int done = 0;
+        while (!ok && done < d_iterations) {
+            d_kernels.circulants.update(
+                d_plan.checks, done++ == 0, d_beliefs.data(), d_messages.data());
+            const bool satisfied =
+                d_kernels.circulants.satisfied(d_plan.checks, d_beliefs.data());
+            if (satisfied || done == d_iterations)
+                ok = decide(bits) && satisfied;
+        }
+        write_verdict(output, frame, { ok, done, done * d_edges });
+        write_beliefs(output, frame, d_plan.layout, d_slots.data(), 1);
+    }
+
+    void double_columns()
+    {
+        const int size = d_plan.checks.size;
+        const int8_t* column = d_slots.data();
+        for (const circulant_plan::resting_place& place : d_plan.columns) {
+            int8_t* copy = &d_beliefs[place.offset];
+            copy = std::copy(column + place.rotation, column + size, copy);
+            copy = std::copy_n(column, size, copy);
+            std::copy_n(column, place.rotation, copy);
+            column += size;
+        }
+    }
+
+    //! Returns whether every information bit has a belief other than zero.
+    bool decide(uint8_t* bits)
+    {
+        const int size = d_plan.checks.size;
+        int8_t* column = d_slots.data();
+        for (const circulant_plan::resting_place& place : d_plan.columns)
+            column = std::copy_n(
+                &d_beliefs[place.offset + size - place.rotation], size, column);
+
+        const slot_map& information = d_plan.layout.information;
+        const int8_t* beliefs = d_slots.data();
+        if (!information.in_order()) {
+            information.gather(beliefs, d_information.data());
+            beliefs = d_information.data();
+        }
+        const bool decided =
+            d_kernels.quantizer.decide(beliefs, information.size(), bits);
+        information.unscramble(bits);
+        return decided;
+    }
+
+    const kernel_set<int8_t>& d_kernels;
+    const circulant_plan& d_plan;
+    int d_iterations;
+    int64_t d_edges;
+    belief_loader<int8_t> d_first_beliefs;
+    volk::vector<int8_t> d_slots;
+    volk::vector<int8_t> d_information;
+    volk::vector<uint8_t> d_bits;
+    volk::vector<int8_t> d_beliefs;
+    volk::vector<int8_t> d_messages;
+};
+
+} // namespace
+
+std::unique_ptr<frame_decoder>
+make_circulant_decoder(const receiver_plan& plan,
+                       const std::shared_ptr<const channel_plan>& channel)
+{
+    return std::make_unique<circulant_decoder>(plan, channel);
+}
+
+} // namespace gr::memfec

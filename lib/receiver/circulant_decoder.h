@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/channel/channel_plan.h"
+#include "receiver/frame_decoder.h"
+#include "receiver/receiver_plan.h"
+
+namespace gr::memfec {
+
+//! The code stage alone, one frame at a time, for a plan that has circulants.
+std::unique_ptr<frame_decoder>
+make_circulant_decoder(const receiver_plan& plan,
+                       const std::shared_ptr<const channel_plan>& channel);
+
+} // namespace gr::memfec

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/lane_decoder.h"
+
+#include "receiver/belief_loader.h"
+#include "receiver/channel/channel_stage.h"
+#include "receiver/frame_result.h"
+#include "receiver/lane_loader.h"
+#include "receiver/source/source_stage.h"
+
+#include <cstring>
+
+namespace gr::memfec {
+namespace {
+
+using bit_octet = std::array<uint8_t, 8>;
+
+constexpr std::array<bit_octet, 256> octet_table()
+{
+    std::array<bit_octet, 256> table{};
+    for (int byte = 0; byte < 256; ++byte)
+        for (int bit = 0; bit < 8; ++bit)
+            table[byte][bit] = (byte >> bit) & 1;
+    return table;
+}
+
+void unpack_lane(const uint8_t* packed, std::size_t stride, int count, uint8_t* bits)
+{
+    static constexpr std::array<bit_octet, 256> octets = octet_table();
+    for (; count >= 8; count -= 8, bits += 8, packed += stride)
+        std::memcpy(bits, octets[*packed].data(), 8);
+    if (count > 0)
+        std::memcpy(bits, octets[*packed].data(), count);
+}
+
+template <class T>
+class lane_decoder : public frame_decoder
+{
+public:
+    lane_decoder(const receiver_plan& plan,
+                 const std::shared_ptr<const channel_plan>& channel)
+        : d_kernels(plan.kernels<T>()), d_layout(plan.lanes->layout),
+          d_checks(plan.lanes->checks), d_rule(plan.options),
+          d_iterations(plan.options.iterations),
+          d_flooding(plan.options.schedule == schedule::flooding),
+          d_first_beliefs(plan, d_layout, channel), d_loader(d_kernels, d_layout.slots),
+          d_beliefs(d_kernels.lanes() * d_loader.rows()),
+          d_messages(d_kernels.lanes() * d_checks.slots.size()),
+          d_decisions(d_kernels.lanes() * (d_layout.information.size() / 8 + 1))
+    {
+        if (channel && channel->needs_stage())
+            d_stages.push_back(make_channel_stage<T>(plan, d_layout, channel));
+        if (plan.has_source())
+            d_stages.push_back(make_source_stage<T>(plan, d_layout));
+    }
+
+    void decode(const frame_batch& batch, frame_queue& queue) override
+    {
+        lane_state lanes;
+        lanes.batch = &batch;
+        while (refill(lanes, queue)) {
+            for (const auto& stage : d_stages)
+                stage->update(lanes, d_beliefs.data());
+            update_checks(lanes.fresh);
+            for_each_lane(lanes.live, [&](int lane) { ++lanes.iteration[lane]; });
+            retire(lanes);
+        }
+    }
+
+    int64_t max_edge_updates() const override { return edge_updates(d_iterations); }
+
+private:
+    //! Gives each idle lane a new frame, since waiting for the slowest would waste most
+    //! of the passes. Returns whether any lane has work.
+    bool refill(lane_state& lanes, frame_queue& queue)
+    {
+        frame_queue::range frames =
+            queue.take(d_kernels.lanes() - __builtin_popcountll(lanes.live));
+        lanes.fresh = 0;
+        for (; frames.first < frames.last; ++frames.first) {
+            const int lane = __builtin_ctzll(~lanes.live);
+            lanes.live |= lane_mask{ 1 } << lane;
+            lanes.fresh |= lane_mask{ 1 } << lane;
+            lanes.frame[lane] = frames.first;
+            lanes.iteration[lane] = 0;
+        }
+        d_loader.load(lanes.fresh, d_beliefs.data(), [&](int lane, T* beliefs) {
+            d_first_beliefs.load(*lanes.batch, lanes.frame[lane], beliefs);
+        });
+        return lanes.live != 0;
+    }
+
+    void update_checks(lane_mask fresh)
+    {
+        if (d_flooding)
+            d_flooded = d_beliefs;
+        d_kernels.checks.update(d_checks,
+                                d_rule,
+                                fresh,
+                                d_flooding ? d_flooded.data() : nullptr,
+                                d_beliefs.data(),
+                                d_messages.data());
+    }
+
+    void retire(lane_state& lanes)
+    {
+        const lane_mask spent =
+            lanes.where([&](int done) { return done == d_iterations; });
+        lane_mask ok = d_kernels.checks.satisfied(d_checks, d_beliefs.data(), lanes.live);
+        if ((ok | spent) == 0)
+            return;
+        // An erased frame would otherwise pass as the word that zero beliefs decide for.
+        ok &= ~d_kernels.transfer.decide(
+            d_layout.information.list(), d_beliefs.data(), d_decisions.data());
+        for_each_lane(ok | spent,
+                      [&](int lane) { write(lanes, lane, (ok >> lane) & 1); });
+        lanes.live &= ~(ok | spent);
+    }
+
+    void write(const lane_state& lanes, int lane, bool ok)
+    {
+        const decode_output& output = lanes.batch->output;
+        const std::size_t frame = lanes.frame[lane];
+        const int iterations = lanes.iteration[lane];
+        write_verdict(output, frame, { ok, iterations, edge_updates(iterations) });
+        if (output.bits) {
+            const slot_map& information = d_layout.information;
+            uint8_t* const bits = output.bits + frame * information.size();
+            unpack_lane(&d_decisions[lane], d_kernels.lanes(), information.size(), bits);
+            information.unscramble(bits);
+        }
+        write_beliefs(output, frame, d_layout, &d_beliefs[lane], d_kernels.lanes());
+        for (const auto& stage : d_stages)
+            stage->finish(lanes, lane, d_beliefs.data());
+    }
+
+    int64_t edge_updates(int iterations) const
+    {
+        return iterations * static_cast<int64_t>(d_checks.slots.size());
+    }
+
+    const kernel_set<T>& d_kernels;
+    const slot_layout& d_layout;
+    const check_schedule& d_checks;
+    rule_settings d_rule;
+    int d_iterations;
+    bool d_flooding;
+    belief_loader<T> d_first_beliefs;
+    lane_loader<T> d_loader;
+    std::vector<std::unique_ptr<stage<T>>> d_stages;
+    volk::vector<T> d_beliefs;
+    volk::vector<T> d_flooded;
+    volk::vector<T> d_messages;
+    volk::vector<uint8_t> d_decisions;
+};
+
+} // namespace
+
+std::unique_ptr<frame_decoder>
+make_lane_decoder(const receiver_plan& plan,
+                  const std::shared_ptr<const channel_plan>& channel)
+{
+    if (plan.fast())
+        return std::make_unique<lane_decoder<int8_t>>(plan, channel);
+    return std::make_unique<lane_decoder<float>>(plan, channel);
+}
+
+} // namespace gr::memfec

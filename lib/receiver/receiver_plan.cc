@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/receiver_plan.h"
+
+#include "receiver/settle_options.h"
+
+namespace gr::memfec {
+
+receiver_plan::receiver_plan(const memfec::code& code, const receiver_options& options)
+    : code(code), options(settle_options(code, options))
+{
+    const code_structure& structure = code.structure();
+    const bool zeros_known = options.window.known_tail || !structure.convolutional;
+    lanes = std::make_shared<lane_plan>(structure, zeros_known, fast());
+    if (fast() && circulant_plan::suits(structure))
+        circulants = std::make_shared<circulant_plan>(structure);
+}
+
+void receiver_plan::set_models(const receiver_options& changed)
+{
+    receiver_options merged = changed;
+    merged.schedule = options.schedule;
+    merged.rule = options.rule;
+    merged.precision = options.precision;
+    merged.window = options.window;
+    options = settle_options(code, merged);
+}
+
+bool receiver_plan::fast() const
+{
+    return options.rule == rule::fast && options.schedule == schedule::layered &&
+           options.precision == precision::automatic;
+}
+
+bool receiver_plan::has_source() const
+{
+    if (!options.source)
+        return false;
+    const std::vector<double>& zero = options.source->probabilities();
+    return std::any_of(zero.begin(), zero.end(), [](double p) { return p != 0.5; });
+}
+
+} // namespace gr::memfec

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/slot_layout.h"
+
+namespace gr::memfec {
+namespace {
+
+constexpr int no_slot = -1;
+
+//! Gives each column and filler without a slot the next one, in transmit order.
+slot_layout complete_layout(const code_structure& code,
+                            const std::vector<int>& leading_columns,
+                            bool zeros_known)
+{
+    slot_layout layout;
+    layout.slot_of_column.assign(code.checks->columns, no_slot);
+    const auto slot_for = [&](int column) {
+        int& slot = layout.slot_of_column[column];
+        return slot == no_slot ? slot = layout.slots++ : slot;
+    };
+    for (const int column : leading_columns)
+        slot_for(column);
+
+    std::vector<int> sent;
+    std::vector<bool> seen(code.checks->columns);
+    for (const int column : code.sent_columns) {
+        if (column < 0) {
+            layout.known.push_back(layout.slots);
+            sent.push_back(layout.slots++);
+            continue;
+        }
+        sent.push_back(slot_for(column));
+        layout.repeats = layout.repeats || seen[column];
+        seen[column] = true;
+    }
+    for (int column = 0; column < code.checks->columns; ++column)
+        slot_for(column);
+
+    std::vector<int> information;
+    information.reserve(code.information_columns.size());
+    for (const int column : code.information_columns)
+        information.push_back(slot_for(column));
+    if (zeros_known)
+        for (const int column : code.zero_columns)
+            layout.known.push_back(slot_for(column));
+    std::sort(layout.known.begin(), layout.known.end());
+
+    layout.sent = slot_map(std::move(sent), code.sent_mask);
+    layout.information = slot_map(std::move(information), code.information_mask);
+    return layout;
+}
+
+} // namespace
+
+slot_layout slot_layout::in_transmit_order(const code_structure& code, bool zeros_known)
+{
+    return complete_layout(code, {}, zeros_known);
+}
+
+slot_layout slot_layout::in_column_order(const code_structure& code,
+                                         const std::vector<int>& columns,
+                                         bool zeros_known)
+{
+    return complete_layout(code, columns, zeros_known);
+}
+
+} // namespace gr::memfec

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/code_structure.h"
+#include "receiver/slot_map.h"
+
+namespace gr::memfec {
+
+//! A frame's beliefs stand in slots: one for each column, in the order that suits the
+//! engine, and one for each bit that only fills the frame.
+struct slot_layout {
+    int slots = 0;
+    std::vector<int> slot_of_column;
+    slot_map sent;
+    slot_map information;
+    //! The slots that are zero in every frame, ascending.
+    std::vector<int> known;
+    //! Some column is sent more than once.
+    bool repeats = false;
+
+    //! Slots in transmit order, so that interleaving costs nothing.
+    static slot_layout in_transmit_order(const code_structure& code, bool zeros_known);
+    //! Slot i is columns[i].
+    static slot_layout in_column_order(const code_structure& code,
+                                       const std::vector<int>& columns,
+                                       bool zeros_known);
+};
+
+} // namespace gr::memfec

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/source/source_stage.h"
+
+#include "receiver/lane_loader.h"
+#include "receiver/source/source_estimator.h"
+#include "receiver/trellis_runner.h"
+
+namespace gr::memfec {
+namespace {
+
+constexpr int highest_order_in_lanes = 4;
+
+trellis_model source_trellis(const source_model& source)
+{
+    trellis_model model;
+    model.shape.histories = 1 << source.order();
+    for (const double share : source.steady_state())
+        model.start_costs.push_back(cost_of(share, least_source_probability));
+    model.end_costs.resize(model.start_costs.size());
+    return model;
+}
+
+//! What every source stage does around its method.
+template <class T>
+class source_stage : public stage<T>
+{
+public:
+    source_stage(const receiver_plan& plan, const slot_layout& layout)
+        : d_kernels(plan.kernels<T>()),
+          d_port(d_kernels, layout.information, plan.code.k()),
+          d_serial(plan.options.source_method == source_method::serial),
+          d_iterations(plan.options.iterations)
+    {
+    }
+
+    void update(const lane_state& lanes, T* beliefs) final
+    {
+        // Dec-Ser, thesis 3.5: the checks start, and have the second half to themselves.
+        const lane_mask due = lanes.where([&](int done) {
+            return !d_serial || (done > 0 && done <= (d_iterations + 1) / 2);
+        });
+        d_port.take(lanes.fresh, beliefs);
+        if (due == 0)
+            return;
+        answer(lanes, due, beliefs);
+        d_port.put(due, beliefs);
+    }
+
+protected:
+    virtual void answer(const lane_state& lanes, lane_mask due, const T* beliefs) = 0;
+
+    const kernel_set<T>& d_kernels;
+    belief_port<T> d_port;
+
+private:
+    bool d_serial;
+    int d_iterations;
+};
+
+//! BCJR with one frame a lane.
+template <class T>
+class lane_source_stage : public source_stage<T>
+{
+public:
+    lane_source_stage(const receiver_plan& plan, const slot_layout& layout)
+        : source_stage<T>(plan, layout), d_trellis(source_trellis(*plan.options.source),
+                                                   plan.code.k(),
+                                                   this->d_kernels.lanes())
+    {
+        const std::vector<double>& zeros = plan.options.source->probabilities();
+        // Rounding then falls on the differences between costs, which are what counts.
+        double least = cost_of(0);
+        for (const double zero : zeros)
+            least = std::min(least, cost_of(std::max(zero, 1 - zero)));
+        for (const double zero : zeros)
+            for (const double probability : { zero, 1 - zero })
+                d_metrics.insert(
+                    d_metrics.end(),
+                    this->d_kernels.lanes(),
+                    weight_format<T>::branch(
+                        cost_of(probability, least_source_probability) - least));
+    }
+
+private:
+    void
+    answer(const lane_state& /*lanes*/, lane_mask /*due*/, const T* /*beliefs*/) override
+    {
+        belief_port<T>& port = this->d_port;
+        this->d_kernels.trellis.run(
+            d_trellis.pass(d_metrics.data(), 1, 0, port.priors(), port.answers()));
+    }
+
+    trellis_runner<T> d_trellis;
+    volk::vector<T> d_metrics;
+};
+
+//! Runs an estimator on each frame in turn.
+template <class T>
+class frame_source_stage : public source_stage<T>
+{
+public:
+    frame_source_stage(const receiver_plan& plan,
+                       const slot_layout& layout,
+                       std::unique_ptr<source_estimator> estimator)
+        : source_stage<T>(plan, layout), d_estimator(std::move(estimator)),
+          d_loader(this->d_kernels, plan.code.k()), d_answers(plan.code.k()),
+          d_table_size(d_answers.size() << plan.options.source->order())
+    {
+    }
+
+private:
+    void answer(const lane_state& lanes, lane_mask due, const T* beliefs) override
+    {
+        d_loader.load(due, this->d_port.answers(), [&](int lane, T* answers) {
+            const float* const tables = lanes.batch->source_tables;
+            this->d_port.read(beliefs, lane, d_frame);
+            d_estimator->estimate(d_frame,
+                                  lanes.iteration[lane],
+                                  tables ? tables + lanes.frame[lane] * d_table_size
+                                         : nullptr,
+                                  d_answers.data());
+            this->d_kernels.quantizer.quantize(
+                d_answers.data(), d_answers.size(), 1.0F, answers);
+        });
+    }
+
+    std::unique_ptr<source_estimator> d_estimator;
+    lane_loader<T> d_loader;
+    frame_beliefs d_frame;
+    std::vector<float> d_answers;
+    std::size_t d_table_size;
+};
+
+} // namespace
+
+template <class T>
+std::unique_ptr<stage<T>> make_source_stage(const receiver_plan& plan,
+                                            const slot_layout& layout)
+{
+    const source_model& source = *plan.options.source;
+    const source_method method = plan.options.source_method;
+    if (method == source_method::forward || method == source_method::jensen)
+        return std::make_unique<frame_source_stage<T>>(
+            plan,
+            layout,
+            make_forward_estimator(source, method == source_method::jensen));
+    if (source.order() > highest_order_in_lanes)
+        return std::make_unique<frame_source_stage<T>>(
+            plan, layout, make_wide_estimator(source, plan.kernels<T>().wide_chain));
+    return std::make_unique<lane_source_stage<T>>(plan, layout);
+}
+
+template std::unique_ptr<stage<int8_t>> make_source_stage(const receiver_plan&,
+                                                          const slot_layout&);
+template std::unique_ptr<stage<float>> make_source_stage(const receiver_plan&,
+                                                         const slot_layout&);
+
+} // namespace gr::memfec

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "receiver/receiver_plan.h"
+#include "receiver/stage.h"
+
+namespace gr::memfec {
+
+//! The stage for the plan's source model and method.
+template <class T>
+std::unique_ptr<stage<T>> make_source_stage(const receiver_plan& plan,
+                                            const slot_layout& layout);
+
+} // namespace gr::memfec

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _code
+
+class decode_result:
+    bits: NDArray[np.uint8]
+    ok: NDArray[np.bool_]
+    iterations: NDArray[np.int32]
+    # The rest are None unless soft=True was given.
+    llrs: NDArray[np.float32] | Any
+    information_llrs: NDArray[np.float32] | Any
+    codeword: NDArray[np.uint8] | Any
+    states: NDArray[np.float32] | Any
+    edge_updates: NDArray[np.int64] | Any
+    normalized_edge_updates: NDArray[np.float64] | Any
+
+class receiver:
+    def __init__(
+        self,
+        code: _code.code,
+        source: Any = None,
+        noise: Any = None,
+        taps: Any = None,
+        **keywords: Any,
+    ) -> None: ...
+    def decode(
+        self,
+        samples: ArrayLike,
+        *,
+        prior: ArrayLike | None = None,
+        states: ArrayLike | None = None,
+        soft: bool = False,
+    ) -> decode_result: ...
+    def decode_llr(
+        self, llrs: ArrayLike, *, prior: ArrayLike | None = None, soft: bool = False
+    ) -> decode_result: ...
+    @property
+    def code(self) -> _code.code: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def equalizer(self) -> str: ...
+    @property
+    def samples_per_frame(self) -> int: ...
+    @property
+    def max_edge_updates(self) -> int: ...
+
+def instruction_sets() -> list[str]: ...
+def receiver_keywords() -> list[str]: ...
