@@ -179,12 +179,7 @@ namespace gr::memfec {
 
 const random_kernels* chosen_random_kernels()
 {
-    return pick_kernel<const random_kernels*()>(
-        &HWY_STATIC_DISPATCH(random_kernel_table),
-        { HWY_CHOOSE_SSE4(random_kernel_table),
-          HWY_CHOOSE_AVX2(random_kernel_table),
-          HWY_CHOOSE_AVX3(random_kernel_table),
-          HWY_CHOOSE_NEON(random_kernel_table) })();
+    return MEMFEC_DISPATCH(random_kernel_table)();
 }
 
 } // namespace gr::memfec

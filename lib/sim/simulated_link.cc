@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/simulated_link.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+
+namespace gr::memfec {
+namespace {
+
+template <class Sample>
+std::vector<Sample> taps_as(const std::vector<std::complex<float>>& taps)
+{
+    if constexpr (std::is_same_v<Sample, float>) {
+        std::vector<float> real;
+        for (const std::complex<float> tap : taps) {
+            if (tap.imag() != 0)
+                throw std::invalid_argument("complex taps need complex samples");
+            real.push_back(tap.real());
+        }
+        return real;
+    } else {
+        return taps;
+    }
+}
+
+//! Where a frame, which may be before 0, starts in a loop.
+std::size_t place_in_loop(int64_t frame, int64_t items_a_frame, std::size_t size)
+{
+    const auto period = static_cast<int64_t>(size);
+    return (frame % period + period) % period * items_a_frame % period;
+}
+
+} // namespace
+
+template <class Sample>
+simulated_link<Sample>::simulated_link(const code& code, const link_description& link)
+    : d_code(code), d_link(link), d_symbols(link.modulation.symbols(code.n())),
+      d_random_bits(link.seed, "simulator/bits"),
+      d_neighbour_bits(link.seed, "simulator/neighbours")
+{
+    constexpr std::size_t parts = sizeof(Sample) / sizeof(float);
+    if (parts == 1 && !link.modulation.is_bpsk())
+        throw std::invalid_argument("every modulation but bpsk needs complex samples");
+    if (link.source)
+        d_source.emplace(*link.source, link.seed, "simulator/source");
+    if (link.taps.size() != 1 || link.taps[0] != 1.0F)
+        d_echoes.emplace(taps_as<Sample>(link.taps));
+    if (link.delay < 0 || link.delay >= static_cast<int>(link.taps.size()))
+        throw std::invalid_argument("delay must be the index of a tap, from 0 to " +
+                                    std::to_string(link.taps.size() - 1) + ", not " +
+                                    std::to_string(link.delay));
+    d_neighbours.resize((link.taps.size() - 1) * link.modulation.bits_per_symbol());
+    d_padded_frame.resize(d_symbols + link.taps.size() - 1);
+
+    if (link.noise) {
+        d_noise.emplace(*link.noise, link.seed, "simulator/noise");
+    } else if (link.recording.size > 0 && link.recording.size % parts == 0) {
+        uint32_t word = 0;
+        random_stream(link.seed, "simulator/recording").words(0, 1, &word);
+        d_recording_start = word % (link.recording.size / parts) * parts;
+    } else {
+        throw std::invalid_argument("a link needs a noise model or a recording");
+    }
+}
+
+template <class Sample>
+void simulated_link<Sample>::draw(int64_t first_frame,
+                                  std::size_t frames,
+                                  frame_batch<Sample>& batch)
+{
+    const int n = d_code.n();
+    batch.bits.resize(frames * d_code.k());
+    batch.sent.resize(frames * n);
+    batch.samples.resize(frames * d_symbols);
+    batch.states.resize(frames * d_symbols);
+    draw_bits(first_frame, frames, batch.bits.data());
+    d_code.encode(batch.bits.data(), frames, batch.sent.data());
+
+    const bool has_states = d_link.noise && d_link.noise->states() > 1;
+    for (std::size_t row = 0; row < frames; ++row) {
+        const int64_t frame = first_frame + static_cast<int64_t>(row);
+        Sample* const samples = &batch.samples[row * d_symbols];
+        modulate(&batch.sent[row * n], n, samples);
+        if (d_echoes)
+            add_echoes(frame, samples);
+        if (d_noise) {
+            d_noise->restart(frame * d_symbols);
+            d_noise->apply(samples,
+                           d_symbols,
+                           samples,
+                           has_states ? &batch.states[row * d_symbols] : nullptr);
+        } else {
+            add_recording(frame, samples);
+        }
+    }
+}
+
+template <class Sample>
+void simulated_link<Sample>::draw_bits(int64_t first_frame,
+                                       std::size_t frames,
+                                       uint8_t* bits)
+{
+    const int k = d_code.k();
+    if (d_source) {
+        for (std::size_t row = 0; row < frames; ++row) {
+            d_source->restart((first_frame + row) * k);
+            d_source->generate(bits + row * k, k);
+        }
+    } else if (const std::size_t period = 8 * d_link.data.size; period > 0) {
+        std::size_t place = place_in_loop(first_frame, k, period);
+        for (std::size_t i = 0; i < frames * k; ++i) {
+            bits[i] = (d_link.data.items[place / 8] >> (7 - place % 8)) & 1;
+            if (++place == period)
+                place = 0;
+        }
+    } else {
+        d_random_bits.bits(first_frame * k, frames * k, bits);
+    }
+}
+
+template <class Sample>
+void simulated_link<Sample>::modulate(const uint8_t* bits,
+                                      int count,
+                                      Sample* symbols) const
+{
+    if constexpr (std::is_same_v<Sample, float>) {
+        for (int i = 0; i < count; ++i)
+            symbols[i] = static_cast<float>(2 * bits[i] - 1);
+    } else {
+        d_link.modulation.modulate(bits, 1, count, symbols);
+    }
+}
+
+template <class Sample>
+void simulated_link<Sample>::add_echoes(int64_t frame, Sample* symbols)
+{
+    const int memory = static_cast<int>(d_link.taps.size()) - 1;
+    const int before = memory - d_link.delay;
+    const int width = d_link.modulation.bits_per_symbol();
+    Sample* const padded = d_padded_frame.data();
+
+    d_neighbour_bits.bits(
+        frame * memory * width, d_neighbours.size(), d_neighbours.data());
+    modulate(d_neighbours.data(), before * width, padded);
+    std::copy_n(symbols, d_symbols, padded + before);
+    modulate(d_neighbours.data() + before * width,
+             d_link.delay * width,
+             padded + before + d_symbols);
+    // The outputs that are dropped are the ones that reach into the frame before.
+    d_echoes->apply(padded, d_padded_frame.size(), padded);
+    std::copy_n(padded + memory, d_symbols, symbols);
+}
+
+template <class Sample>
+void simulated_link<Sample>::add_recording(int64_t frame, Sample* samples) const
+{
+    const looped_items<float>& recording = d_link.recording;
+    auto* parts = reinterpret_cast<float*>(samples);
+    std::size_t left = d_symbols * (sizeof(Sample) / sizeof(float));
+    std::size_t place =
+        (d_recording_start + place_in_loop(frame, left, recording.size)) % recording.size;
+    for (; left > 0; place = 0) {
+        const std::size_t count = std::min(left, recording.size - place);
+        for (std::size_t i = 0; i < count; ++i)
+            parts[i] += d_link.recording_gain * recording.items[place + i];
+        parts += count;
+        left -= count;
+    }
+}
+
+template class simulated_link<float>;
+template class simulated_link<std::complex<float>>;
+
+} // namespace gr::memfec

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/echo_filter.h"
+#include "model/noise_generator.h"
+#include "model/random_stream.h"
+#include "model/source_generator.h"
+
+#include <gnuradio/memfec/code.h>
+#include <gnuradio/memfec/modulation.h>
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::memfec {
+
+//! Items that are played over and over. The caller keeps them alive.
+template <class Item>
+struct looped_items {
+    const Item* items = nullptr;
+    std::size_t size = 0;
+};
+
+//! The true link, which a receiver may or may not be told.
+struct link_description {
+    //! With neither a model nor data, the bits are random.
+    std::optional<source_model> source;
+    //! Bytes, most significant bit first.
+    looped_items<uint8_t> data;
+
+    memfec::modulation modulation = memfec::modulation::bpsk();
+    std::vector<std::complex<float>> taps = { 1.0F };
+    int delay = 0;
+
+    //! The noise is a model or else a recording.
+    std::optional<noise_model> noise;
+    //! Real samples, or the real and imaginary parts of complex ones in turn.
+    looped_items<float> recording;
+    float recording_gain = 1;
+
+    uint64_t seed = 1;
+};
+
+//! Frames as they were sent and received, one row a frame.
+template <class Sample>
+struct frame_batch {
+    std::vector<uint8_t> bits;
+    std::vector<uint8_t> sent;
+    std::vector<Sample> samples;
+    //! Each sample's noise state; 0 for a recording.
+    std::vector<uint8_t> states;
+};
+
+/*!
+ * Makes any frame of a link from its number and the seed alone.
+ *
+ * Each frame starts from the models' steady states, and its echoes reach into random
+ * symbols on either side. Frames before 0 exist too, for warming up.
+ */
+template <class Sample>
+class MEMFEC_API simulated_link
+{
+public:
+    simulated_link(const code& code, const link_description& link);
+
+    int samples_per_frame() const { return d_symbols; }
+    void draw(int64_t first_frame, std::size_t frames, frame_batch<Sample>& batch);
+
+private:
+    void draw_bits(int64_t first_frame, std::size_t frames, uint8_t* bits);
+    void modulate(const uint8_t* bits, int count, Sample* symbols) const;
+    void add_echoes(int64_t frame, Sample* symbols);
+    void add_recording(int64_t frame, Sample* samples) const;
+
+    code d_code;
+    link_description d_link;
+    int d_symbols;
+    random_stream d_random_bits;
+    random_stream d_neighbour_bits;
+    std::optional<source_generator> d_source;
+    std::optional<echo_filter<Sample>> d_echoes;
+    std::optional<noise_generator> d_noise;
+    std::size_t d_recording_start = 0;
+    std::vector<uint8_t> d_neighbours;
+    std::vector<Sample> d_padded_frame;
+};
+
+extern template class simulated_link<float>;
+extern template class simulated_link<std::complex<float>>;
+
+} // namespace gr::memfec

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "receiver_keywords.h"
+
+#include "sim/link_simulator.h"
+
+#include <pybind11/complex.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+using namespace gr::memfec;
+
+namespace {
+
+//! Looks into an array, which the simulator keeps alive through its keywords.
+template <class Item>
+looped_items<Item> looped_array(const py::handle& value)
+{
+    const auto array = value.cast<py::array>();
+    if (!array.is(value) || (array.flags() & py::array::c_style) == 0)
+        throw py::value_error("a looped file must be one contiguous array");
+    return { static_cast<const Item*>(array.data()), array.nbytes() / sizeof(Item) };
+}
+
+link_description link_from(const py::dict& keywords)
+{
+    link_description link;
+    link.seed = keywords["seed"].cast<uint64_t>();
+    link.modulation = bindings::modulation_keyword(keywords["modulation"]);
+    link.taps = keywords["taps"].cast<std::vector<std::complex<float>>>();
+    link.delay = keywords["delay"].cast<int>();
+    if (keywords.contains("data"))
+        link.data = looped_array<uint8_t>(keywords["data"]);
+    else if (!keywords["source"].is_none())
+        link.source = keywords["source"].cast<source_model>();
+    if (keywords.contains("recording")) {
+        link.recording = looped_array<float>(keywords["recording"]);
+        link.recording_gain = keywords["recording_gain"].cast<float>();
+    } else {
+        link.noise = keywords["noise"].cast<noise_model>();
+    }
+    return link;
+}
+
+template <class Sample>
+py::dict run_frames(link_simulator<Sample>& simulator, int64_t first, std::size_t frames)
+{
+    error_counts counts;
+    {
+        const py::gil_scoped_release released;
+        counts = simulator.run(first, frames);
+    }
+    return py::dict("frames"_a = counts.frames,
+                    "frame_errors"_a = counts.frame_errors,
+                    "undetected_errors"_a = counts.undetected_errors,
+                    "bit_errors"_a = counts.bit_errors,
+                    "squared_bit_errors"_a = counts.squared_bit_errors,
+                    "edge_updates"_a = counts.edge_updates,
+                    "max_edge_updates"_a =
+                        counts.frames * simulator.receiver().max_edge_updates(),
+                    "iterations"_a = counts.iterations,
+                    "bad_samples"_a = counts.bad_samples,
+                    "bad_samples_in_errors"_a = counts.bad_samples_in_errors,
+                    "errors_by_position"_a = counts.errors_by_position,
+                    "decoder_seconds"_a = counts.decoder_seconds,
+                    "seconds"_a = counts.seconds);
+}
+
+template <class Sample>
+py::tuple latest_frames(const link_simulator<Sample>& simulator)
+{
+    const auto rows = [](const auto& items, int width) {
+        return bindings::to_array(items).attr("reshape")(-1, width);
+    };
+    const frame_batch<Sample>& batch = simulator.batch();
+    const int samples = simulator.receiver().samples_per_frame();
+    return py::make_tuple(rows(batch.bits, simulator.receiver().code().k()),
+                          rows(batch.samples, samples),
+                          rows(batch.states, samples));
+}
+
+template <class Sample>
+void bind_simulator(py::module_& m, const char* name)
+{
+    const auto make = [](const code& its_code,
+                         const py::dict& link,
+                         const py::dict& keywords,
+                         bool positions) {
+        return std::make_unique<link_simulator<Sample>>(
+            its_code,
+            link_from(link),
+            bindings::receiver_options_from(keywords),
+            positions);
+    };
+    py::class_<link_simulator<Sample>>(
+        m, name, "One link and one receiver, for one thread.")
+        .def(py::init(make), py::keep_alive<1, 3>())
+        .def("run", run_frames<Sample>, "The counts of (first_frame, frames).")
+        .def("latest_frames",
+             latest_frames<Sample>,
+             "The bits, samples and noise states of the latest run.");
+}
+
+} // namespace
+
+PYBIND11_MODULE(_simulation, m)
+{
+    for (const char* name : { "_code", "_noise", "_sources" })
+        py::module_::import((std::string("gnuradio.memfec.") + name).c_str());
+    bind_simulator<float>(m, "real_simulator");
+    bind_simulator<std::complex<float>>(m, "complex_simulator");
+    m.def(
+        "constellation",
+        [](const py::handle& value) {
+            return bindings::modulation_keyword(value).points();
+        },
+        "The points of a modulation, at unit energy.");
+    m.def(
+        "receiver_keywords",
+        [] { return bindings::receiver_keywords(); },
+        "Their names.");
+}
