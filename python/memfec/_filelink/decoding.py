@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Builds the receiver that the flags of `memfec decode` describe."""
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ..codes import code
+from ..noises import noise_model
+from ..receivers import decode_result, receiver
+from ..sources import load_models, source_model
+from .raw_formats import HARD_FORMATS
+
+# About 2% of bits flipped; decoding hard bits depends little on the exact figure.
+_HARD_BIT_LLR = 4.0
+
+
+def _numbers(text: str) -> list[Any]:
+    try:
+        numbers = [complex(word) for word in text.strip("[]").replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1,0.5") from None
+    return [number if number.imag else number.real for number in numbers]
+
+
+def _numbers_or_learn(text: str) -> list[Any] | str:
+    return text if text == "learn" else _numbers(text)
+
+
+def add_receiver_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what is known about the link")
+    noise = group.add_mutually_exclusive_group()
+    noise.add_argument("--llr", action="store_true", help="the input is LLRs, positive for 1")
+    noise.add_argument(
+        "--sigma", type=float, help="of Gaussian noise on the samples (default: learn the noise)"
+    )
+    group.add_argument(
+        "--taps", type=_numbers_or_learn, metavar="T,T,...", help="the echoes, or learn"
+    )
+    group.add_argument(
+        "--source", type=_numbers_or_learn, metavar="P,P,...",
+        help="P(next bit is 0) in each state of a Markov source, or learn",
+    )
+    group.add_argument("--models", metavar="FILE", help="saved by memfec fit; flags override it")
+    group.add_argument("--polarity", type=int, choices=(1, -1), default=1, help="-1 if inverted")
+    parser.add_argument("--iterations", type=int, help="at most (default: by the code's length)")
+    parser.add_argument("--threads", type=int, default=1, help="(default: 1)")
+
+
+def _keywords(args: argparse.Namespace) -> dict[str, Any]:
+    keywords: dict[str, Any] = dict(load_models(args.models)) if args.models else {}
+    keywords.update(modulation=args.modulation, polarity=args.polarity, threads=args.threads)
+    if args.sigma is not None:
+        keywords["noise"] = noise_model.gaussian(args.sigma)
+    if args.taps is not None:
+        keywords.update(taps=args.taps, delay=0)
+    if args.source is not None:
+        learn = args.source == "learn"
+        keywords["source"] = args.source if learn else source_model.markov(args.source)
+    if args.iterations is not None:
+        keywords["iterations"] = args.iterations
+    return keywords
+
+
+def frame_decoder(
+    chosen: code, args: argparse.Namespace, raw_format: str
+) -> tuple[int, Callable[[NDArray[Any]], decode_result]]:
+    """Gives the samples in a frame, and a function that decodes an array of frames."""
+    keywords = _keywords(args)
+    if args.llr and raw_format in ("cf32", *HARD_FORMATS):
+        raise ValueError(f"--llr needs the format f32, s16 or s8, not {raw_format}")
+    if args.llr and args.taps is not None:
+        raise ValueError("--taps describes samples, so it does not go with --llr")
+    rx = receiver(chosen, **keywords)
+    if args.llr:
+        return chosen.n, rx.decode_llr
+    if raw_format in HARD_FORMATS and "noise" not in keywords:
+        return chosen.n, lambda signs: rx.decode_llr(signs * _HARD_BIT_LLR)
+    return rx.samples_per_frame, rx.decode

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decode samples, LLRs or bits from a file or a pipe.
+
+A stream from `memfec encode` comes back at its exact length; any other needs --raw.
+The exit status is 0 if all is well, 1 if a frame failed or the stream is incomplete
+(the output then holds the best guess), and 2 for bad input.
+
+  memfec decode --code wifi-1944-972 --sigma 0.8 received.f32 photo.png
+"""
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+
+import numpy as np
+
+from .._codetools.arguments import add_link_arguments, link_code
+from .._filelink import decoding, files, framing, raw_formats
+
+_BYTES_A_BATCH = 2**23
+_FAILED = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    files.add_path_arguments(parser, "the coded stream", "the decoded file")
+    add_link_arguments(parser)
+    raw_formats.add_format_arguments(parser)
+    decoding.add_receiver_arguments(parser)
+    parser.add_argument(
+        "--json", action="store_true", help="print the counts (on stderr if data is on stdout)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    code = link_code(args)
+    name = raw_formats.chosen_format(args, args.input)
+    width, decode = decoding.frame_decoder(code, args, name)
+    reader = raw_formats.SampleReader(name, width)
+    # The receiver refuses what cannot work now, before the output is touched.
+    decode(reader.add(b""))
+    joiner = framing.FrameJoiner(code.k, trailer=not args.raw)
+    frames = failed = 0
+    with files.opened(args, _BYTES_A_BATCH // (8 if name == "packed" else 1)) as (chunks, write):
+        for chunk in chunks:
+            result = decode(reader.add(chunk))
+            frames += len(result.ok)
+            failed += int(np.count_nonzero(~result.ok))
+            write(joiner.add(result.bits))
+        write(joiner.finish())
+
+    complete = not reader.left_over if args.raw else joiner.found_trailer
+    notes = [f"{failed} of {frames} frames failed"] if failed else []
+    if reader.left_over:
+        notes.append(f"{reader.left_over} samples after the last whole frame were not decoded")
+    if not complete and not args.raw:
+        notes.append(
+            "the stream does not end in its length: it is cut short or damaged, the code "
+            "differs from the encoder's, or it needs --raw"
+        )
+    if args.json:
+        counts = {"frames": frames, "failed": failed, "complete": complete, "notes": notes}
+        print(json.dumps(counts), file=sys.stderr if args.output == "-" else sys.stdout)
+    else:
+        for note in notes:
+            print(f"memfec decode: {note}", file=sys.stderr)
+    return 0 if complete and not failed else _FAILED
