@@ -41,6 +41,12 @@ install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 include(cmake/Packaging.cmake)
 
+# All that is installed, without the tests; and a way to run it without installing.
+get_directory_property(python_modules DIRECTORY python BUILDSYSTEM_TARGETS)
+add_custom_target(product DEPENDS ${python_modules})
+set(stage ${PROJECT_BINARY_DIR}/stage)
+configure_file(cmake/staged.in staged @ONLY)
+
 if(ENABLE_TESTING)
     enable_testing()
     add_subdirectory(tests)

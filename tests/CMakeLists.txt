@@ -23,8 +23,6 @@ endif()
 include(sanitized/sanitized.cmake OPTIONAL)
 
 # The Python tests use an installed copy, as users do.
-set(stage ${PROJECT_BINARY_DIR}/stage)
-configure_file(staged.in ${PROJECT_BINARY_DIR}/staged @ONLY)
 add_test(NAME stage COMMAND ${PROJECT_BINARY_DIR}/staged --install)
 set_tests_properties(stage PROPERTIES FIXTURES_SETUP staged)
 
