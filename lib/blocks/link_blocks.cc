@@ -71,10 +71,8 @@ public:
     bool start() override
     {
         const std::lock_guard lock(d_mutex);
-        if (starts_new_stream(*this)) {
-            d_filter.reset();
-            d_filtered = 0;
-        }
+        d_filter.reset();
+        d_filtered = 0;
         return true;
     }
 

@@ -26,10 +26,8 @@ public:
 
     bool start() override
     {
-        if (starts_new_stream(*this)) {
-            d_input.clear();
-            d_output.clear();
-        }
+        d_input.clear();
+        d_output.clear();
         return true;
     }
 

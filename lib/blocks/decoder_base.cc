@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/decoder_base.h"
+
+#include "blocks/model_message.h"
+
+#include <algorithm>
+#include <chrono>
+
+namespace gr::memfec {
+namespace {
+
+constexpr std::size_t smallest_batch = 32;
+
+std::size_t batch_for(std::size_t frame_items, int threads)
+{
+    constexpr std::size_t items_a_thread = 1 << 20;
+    constexpr std::size_t most_items = 1 << 24;
+    const std::size_t frames =
+        std::clamp<std::size_t>(items_a_thread / frame_items, 64, 2048) *
+        std::max(threads, 1);
+    return std::max<std::size_t>(std::min(frames, most_items / frame_items), 1);
+}
+
+} // namespace
+
+decoder_base::decoder_base(const code& code,
+                           const receiver_options& options,
+                           decoder_input input)
+    : d_code(code), d_input(input),
+      d_frame_items(input == decoder_input::llrs ? code.n()
+                                                 : options.modulation.symbols(code.n())),
+      d_options(options),
+      d_receiver(std::make_shared<receiver>(receiver_for(d_code, options, d_input))),
+      d_largest_batch(batch_for(d_frame_items, options.threads)),
+      d_batch(std::min(smallest_batch, d_largest_batch))
+{
+    message_port_register_in(d_models_port);
+    message_port_register_out(d_models_port);
+    set_msg_handler(d_models_port,
+                    [this](const pmt::pmt_t& message) { take_models(message); });
+}
+
+receiver_options decoder_base::options() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_options;
+}
+
+void decoder_base::set_options(const receiver_options& options)
+{
+    const receiver_options old = decoder_base::options();
+    if (options.modulation.bits_per_symbol() != old.modulation.bits_per_symbol())
+        throw std::invalid_argument(
+            "the modulation's bits a symbol cannot change; make a new block");
+    if ((options.noise_method == noise_method::genie) !=
+        (old.noise_method == noise_method::genie))
+        throw std::invalid_argument(
+            "noise_method cannot change to or from genie; make a new block");
+    auto fresh = std::make_shared<receiver>(receiver_for(d_code, options, d_input));
+    const std::lock_guard lock(d_mutex);
+    d_options = options;
+    d_receiver.swap(fresh);
+}
+
+link_models decoder_base::models() const
+{
+    const receiver_options now = options();
+    return { now.source, now.noise, now.taps, now.delay };
+}
+
+void decoder_base::take_models(const pmt::pmt_t& message)
+{
+    try {
+        set_options(with_models(options(), models_in(message, models())));
+    } catch (const std::exception& error) {
+        d_logger->warn("ignored a message on the port models: {:s}", error.what());
+    }
+}
+
+void decoder_base::decode(const void* items,
+                          std::size_t frames,
+                          const decode_output& output,
+                          const uint8_t* states)
+{
+    using namespace std::chrono_literals;
+    std::unique_lock lock(d_mutex);
+    const std::shared_ptr<receiver> decoder = d_receiver;
+    lock.unlock();
+
+    const auto start = std::chrono::steady_clock::now();
+    decode_items(*decoder, d_input, items, frames, output, states);
+    const auto elapsed = std::chrono::steady_clock::now() - start;
+    if (elapsed > 400ms)
+        d_batch = std::max(d_batch / 2, std::min(smallest_batch, d_largest_batch));
+    else if (elapsed < 100ms && frames >= d_batch)
+        d_batch = std::min(d_batch * 2, d_largest_batch);
+
+    count(items, frames, output.ok, states);
+}
+
+void decoder_base::count(const void* items,
+                         std::size_t frames,
+                         const uint8_t* ok,
+                         const uint8_t* states)
+{
+    const std::size_t frame_bytes = d_frame_items * item_size(d_input);
+    const uint64_t earlier_frames = d_frames;
+    for (std::size_t frame = 0; frame < frames; ++frame) {
+        if (ok[frame]) {
+            d_failures_in_a_row = 0;
+            continue;
+        }
+        ++d_failed_frames;
+        // Trying the other sign is slow, so only ever longer runs of failures do it.
+        const uint64_t streak = ++d_failures_in_a_row;
+        const bool none_passed = streak == earlier_frames + frame + 1;
+        if (d_warned_of_polarity || (streak & (streak - 1)) != 0 ||
+            (streak < 32 && !none_passed))
+            continue;
+        d_warned_of_polarity =
+            decodes_inverted(static_cast<const char*>(items) + frame * frame_bytes,
+                             states ? states + frame * d_frame_items : nullptr);
+        if (d_warned_of_polarity)
+            d_logger->warn("frames decode only with the sign flipped. A positive value "
+                           "must mean 1: invert the input, or set polarity={:d}",
+                           -options().polarity);
+    }
+    d_frames += frames;
+}
+
+bool decoder_base::decodes_inverted(const void* frame, const uint8_t* states) const
+{
+    receiver_options inverted = options();
+    inverted.polarity = -inverted.polarity;
+    inverted.threads = 1;
+    receiver probe(d_code, inverted);
+    uint8_t ok = 0;
+    decode_output output;
+    output.ok = &ok;
+    decode_items(probe, d_input, frame, 1, output, states);
+    return ok != 0;
+}
+
+} // namespace gr::memfec

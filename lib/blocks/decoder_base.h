@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/receiver_input.h"
+
+#include <atomic>
+#include <mutex>
+
+namespace gr::memfec {
+
+//! The receiver inside a decoder block, with its counts, warnings and message ports.
+class decoder_base : virtual public decoder_block
+{
+public:
+    receiver_options options() const override;
+    void set_options(const receiver_options& options) override;
+    link_models models() const override;
+    uint64_t frames() const override { return d_frames; }
+    uint64_t failed_frames() const override { return d_failed_frames; }
+
+protected:
+    decoder_base(const code& code, const receiver_options& options, decoder_input input);
+
+    //! `output.ok` is required. `states` is for noise_method::genie.
+    void decode(const void* items,
+                std::size_t frames,
+                const decode_output& output,
+                const uint8_t* states = nullptr);
+
+    //! Enough frames to keep every lane and thread busy.
+    std::size_t largest_batch() const { return d_largest_batch; }
+    //! Fewer than that if the receiver is slow, so that the flowgraph can stop promptly.
+    std::size_t batch() const { return d_batch; }
+
+    const code d_code;
+    const decoder_input d_input;
+    //! Input items in a frame.
+    const std::size_t d_frame_items;
+    const pmt::pmt_t d_ok_key = pmt::intern("ok");
+    const pmt::pmt_t d_iterations_key = pmt::intern("iterations");
+
+private:
+    void count(const void* items,
+               std::size_t frames,
+               const uint8_t* ok,
+               const uint8_t* states);
+    void take_models(const pmt::pmt_t& message);
+    bool decodes_inverted(const void* frame, const uint8_t* states) const;
+
+    //! Guards the two members below it, and is never held while decoding.
+    mutable std::mutex d_mutex;
+    receiver_options d_options;
+    std::shared_ptr<receiver> d_receiver;
+
+    const pmt::pmt_t d_models_port = pmt::intern("models");
+    const std::size_t d_largest_batch;
+    std::size_t d_batch;
+    std::atomic<uint64_t> d_frames = 0;
+    std::atomic<uint64_t> d_failed_frames = 0;
+    uint64_t d_failures_in_a_row = 0;
+    bool d_warned_of_polarity = false;
+};
+
+} // namespace gr::memfec

@@ -1,0 +1,338 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The one implementation behind the blocks that decode a continuous stream.
+#include <gnuradio/memfec/dfe_ldpc_decoder.h>
+#include <gnuradio/memfec/ldpc_decoder.h>
+#include <gnuradio/memfec/turbo_ldpc_decoder.h>
+
+#include "blocks/bit_output.h"
+#include "blocks/decoder_base.h"
+#include "blocks/scheduling.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <cstring>
+
+namespace gr::memfec {
+namespace {
+
+class stream_decoder : public decoder_base
+{
+public:
+    bool start() override
+    {
+        d_bits.clear();
+        d_llrs.clear();
+        d_next_llr = 0;
+        d_bits_queued = 0;
+        d_aligned = pmt::is_null(d_frame_tag);
+        d_finished = false;
+        return true;
+    }
+
+    bool stop() override
+    {
+        // GNU Radio records a buffer's size as its maximum, and on the next start a
+        // maximum overrides the minimum.
+        for (int port = 0; port < detail()->noutputs(); ++port)
+            if (max_output_buffer(port) >= min_output_buffer(port))
+                set_max_output_buffer(port, -1);
+        return true;
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        if (!d_finished && !has_output())
+            if (const auto left = final_items(*this); left && *left < d_frame_items)
+                finish(*left);
+        std::fill(required.begin(), required.end(), has_output() ? 0 : d_frame_items);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (!has_output()) {
+            const std::size_t used =
+                find_frames(*std::min_element(available.begin(), available.end()));
+            try {
+                decode_frames(inputs, outputs.size() > 1);
+            } catch (const std::exception& error) {
+                // An exception would end this thread and leave its neighbours waiting.
+                d_logger->error("{:s}", error.what());
+                return WORK_DONE;
+            }
+            queue_frames(outputs.size() > 1);
+            consume_each(used);
+        }
+        write(room, outputs);
+        return WORK_CALLED_PRODUCE;
+    }
+
+protected:
+    stream_decoder(const code& code,
+                   const receiver_options& options,
+                   const stream_options& stream,
+                   decoder_input input)
+        : decoder_base(code, options, input), d_drop_failed(stream.drop_failed),
+          d_frame_tag(stream.frame_tag.empty() ? pmt::PMT_NIL
+                                               : pmt::intern(stream.frame_tag)),
+          d_bits(stream.packed)
+    {
+        request_input_buffer(*this, largest_batch() * d_frame_items);
+        const std::size_t bits = 2 * largest_batch() * code.k();
+        set_min_output_buffer(0, bits / d_bits.bits_per_item());
+        set_min_output_buffer(1, bits);
+    }
+
+private:
+    bool has_output() const { return d_bits.items() > 0 || d_next_llr < d_llrs.size(); }
+
+    //! Lists where the next frames start, and returns how many items they use up.
+    std::size_t find_frames(std::size_t available)
+    {
+        available = std::min(available, (batch() + 1) * d_frame_items);
+        get_tags_in_window(d_tags, 0, 0, available);
+        std::stable_sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);
+        d_starts.clear();
+        std::size_t next = 0;
+        const auto take_frames_before = [&](std::size_t end) {
+            if (!d_aligned)
+                next = end;
+            for (; next + d_frame_items <= end; next += d_frame_items) {
+                d_starts.push_back(next);
+                d_at_frame_tag = false;
+            }
+        };
+        for (const tag_t& tag : d_tags) {
+            if (!pmt::eq(tag.key, d_frame_tag))
+                continue;
+            const std::size_t start = tag.offset - nitems_read(0);
+            take_frames_before(start);
+            if (d_at_frame_tag && next < start)
+                warn_of_short_frame(start - next);
+            next = start;
+            d_aligned = d_at_frame_tag = true;
+        }
+        take_frames_before(available);
+        return next;
+    }
+
+    //! The frames' items side by side; copied only if there are gaps between them.
+    const void* gather(const void* input, std::size_t size, std::vector<char>& copy) const
+    {
+        const auto* const items = static_cast<const char*>(input);
+        if (d_starts.back() - d_starts.front() == (d_starts.size() - 1) * d_frame_items)
+            return items + d_starts.front() * size;
+        copy.clear();
+        for (const std::size_t start : d_starts)
+            copy.insert(
+                copy.end(), items + start * size, items + (start + d_frame_items) * size);
+        return copy.data();
+    }
+
+    void decode_frames(const gr_vector_const_void_star& inputs, bool with_llrs)
+    {
+        const std::size_t frames = d_starts.size();
+        d_ok.resize(frames);
+        d_iterations.resize(frames);
+        d_llrs.resize(with_llrs ? frames * d_code.k() : 0);
+        d_next_llr = 0;
+        d_decoded = d_bits.append(frames * d_code.k());
+        if (frames == 0)
+            return;
+        decode_output output;
+        output.bits = d_decoded;
+        output.ok = d_ok.data();
+        output.iterations = d_iterations.data();
+        output.information_llrs = with_llrs ? d_llrs.data() : nullptr;
+        const void* const states =
+            inputs.size() > 1 ? gather(inputs[1], 1, d_gathered_states) : nullptr;
+        decode(gather(inputs[0], item_size(d_input), d_gathered_items),
+               frames,
+               output,
+               static_cast<const uint8_t*>(states));
+    }
+
+    //! Tags the frames that go out, and closes the gaps left by those that do not.
+    void queue_frames(bool with_llrs)
+    {
+        const std::size_t k = d_code.k();
+        const pmt::pmt_t source = alias_pmt();
+        auto tag = d_tags.cbegin();
+        std::size_t kept = 0;
+        for (std::size_t frame = 0; frame < d_starts.size(); ++frame) {
+            if (d_drop_failed && !d_ok[frame])
+                continue;
+            if (kept != frame) {
+                std::copy_n(d_decoded + frame * k, k, d_decoded + kept * k);
+                if (with_llrs)
+                    std::copy_n(&d_llrs[frame * k], k, &d_llrs[kept * k]);
+            }
+            ++kept;
+            tag_bit(0, d_ok_key, pmt::from_bool(d_ok[frame]), source, with_llrs);
+            tag_bit(0,
+                    d_iterations_key,
+                    pmt::from_long(d_iterations[frame]),
+                    source,
+                    with_llrs);
+            const uint64_t start = nitems_read(0) + d_starts[frame];
+            for (; tag != d_tags.cend() && tag->offset < start + d_frame_items; ++tag)
+                if (tag->offset >= start)
+                    tag_bit(matching_item(tag->offset - start, d_frame_items, k),
+                            tag->key,
+                            tag->value,
+                            tag->srcid,
+                            with_llrs);
+            d_bits_queued += k;
+        }
+        d_bits.retract((d_starts.size() - kept) * k);
+        d_llrs.resize(with_llrs ? kept * k : 0);
+    }
+
+    void tag_bit(uint64_t bit,
+                 const pmt::pmt_t& key,
+                 const pmt::pmt_t& value,
+                 const pmt::pmt_t& source,
+                 bool with_llrs)
+    {
+        add_item_tag(
+            0, (d_bits_queued + bit) / d_bits.bits_per_item(), key, value, source);
+        if (with_llrs)
+            add_item_tag(1, d_bits_queued + bit, key, value, source);
+    }
+
+    void write(std::size_t room, const gr_vector_void_star& outputs)
+    {
+        if (outputs.size() > 1) {
+            const std::size_t count = std::min(room, d_llrs.size() - d_next_llr);
+            std::copy_n(
+                d_llrs.data() + d_next_llr, count, static_cast<float*>(outputs[1]));
+            d_next_llr += count;
+            produce(1, count);
+            // Bytes keep pace with their LLRs, or a block that reads both could stall.
+            if (d_next_llr < d_llrs.size())
+                room = nitems_written(1) / d_bits.bits_per_item() - nitems_written(0);
+        }
+        produce(0, d_bits.write(static_cast<uint8_t*>(outputs[0]), room));
+    }
+
+    void finish(std::size_t items_left)
+    {
+        d_finished = true;
+        d_bits.pad();
+        if (!d_aligned)
+            d_logger->warn("the stream ended with no tag \"{:s}\", so no frame was found",
+                           pmt::symbol_to_string(d_frame_tag));
+        else if (items_left > 0 && (pmt::is_null(d_frame_tag) || d_at_frame_tag))
+            d_logger->warn("the stream ended {:d} items into a frame of {:d}; that "
+                           "partial frame is left out",
+                           items_left,
+                           d_frame_items);
+    }
+
+    void warn_of_short_frame(std::size_t items)
+    {
+        ++d_short_frames;
+        if ((d_short_frames & (d_short_frames - 1)) == 0)
+            d_logger->warn("a frame tag came {:d} items into a frame of {:d}, so samples "
+                           "were lost; {:d} such frames left out so far",
+                           items,
+                           d_frame_items,
+                           d_short_frames);
+    }
+
+    const bool d_drop_failed;
+    const pmt::pmt_t d_frame_tag;
+
+    bool d_aligned = false;
+    //! The next frame starts at a tag, so it is not merely the gap before one.
+    bool d_at_frame_tag = false;
+    bool d_finished = false;
+    uint64_t d_short_frames = 0;
+
+    std::vector<tag_t> d_tags;
+    std::vector<std::size_t> d_starts;
+    std::vector<char> d_gathered_items;
+    std::vector<char> d_gathered_states;
+    uint8_t* d_decoded = nullptr;
+    std::vector<uint8_t> d_ok;
+    std::vector<int32_t> d_iterations;
+
+    bit_output d_bits;
+    uint64_t d_bits_queued = 0;
+    std::vector<float> d_llrs;
+    std::size_t d_next_llr = 0;
+};
+
+io_signature::sptr stream_inputs(const receiver_options& options, decoder_input input)
+{
+    const int size = item_size(input);
+    if (options.noise_method == noise_method::genie && input != decoder_input::llrs)
+        return io_signature::makev(2, 2, { size, 1 });
+    return io_signature::make(1, 1, size);
+}
+
+template <class Interface>
+class named_stream_decoder : public Interface, public stream_decoder
+{
+public:
+    named_stream_decoder(const char* name,
+                         const code& code,
+                         const receiver_options& options,
+                         const stream_options& stream,
+                         decoder_input input)
+        : gr::block(name,
+                    stream_inputs(options, input),
+                    io_signature::makev(1, 2, { 1, sizeof(float) })),
+          stream_decoder(code, options, stream, input)
+    {
+    }
+};
+
+template <class Sample>
+constexpr decoder_input sample_input =
+    std::is_same_v<Sample, float> ? decoder_input::real_samples
+                                  : decoder_input::complex_samples;
+
+} // namespace
+
+ldpc_decoder::sptr ldpc_decoder::make(const code& code,
+                                      const receiver_options& options,
+                                      const stream_options& stream)
+{
+    return gnuradio::make_block_sptr<named_stream_decoder<ldpc_decoder>>(
+        "ldpc_decoder", code, options, stream, decoder_input::llrs);
+}
+
+template <class Sample>
+typename basic_turbo_ldpc_decoder<Sample>::sptr basic_turbo_ldpc_decoder<Sample>::make(
+    const code& code, const receiver_options& options, const stream_options& stream)
+{
+    return gnuradio::make_block_sptr<named_stream_decoder<basic_turbo_ldpc_decoder>>(
+        "turbo_ldpc_decoder", code, options, stream, sample_input<Sample>);
+}
+
+template <class Sample>
+typename basic_dfe_ldpc_decoder<Sample>::sptr basic_dfe_ldpc_decoder<Sample>::make(
+    const code& code, const receiver_options& options, const stream_options& stream)
+{
+    receiver_options settled = options;
+    if (settled.equalizer == equalizer::automatic)
+        settled.equalizer = equalizer::joint_dfe;
+    if (settled.equalizer != equalizer::joint_dfe &&
+        settled.equalizer != equalizer::joint_dfe_late &&
+        settled.equalizer != equalizer::dfe)
+        throw std::invalid_argument(
+            "dfe_ldpc_decoder's equalizer is joint_dfe, "
+            "joint_dfe_late or dfe; turbo_ldpc_decoder has the others");
+    return gnuradio::make_block_sptr<named_stream_decoder<basic_dfe_ldpc_decoder>>(
+        "dfe_ldpc_decoder", code, settled, stream, sample_input<Sample>);
+}
+
+template class basic_turbo_ldpc_decoder<float>;
+template class basic_turbo_ldpc_decoder<gr_complex>;
+template class basic_dfe_ldpc_decoder<float>;
+template class basic_dfe_ldpc_decoder<gr_complex>;
+
+} // namespace gr::memfec
