@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the commands that run flowgraphs share."""
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
+
+
+def read_to_send(path: Path, most_bytes: int) -> bytes:
+    with path.open("rb") as stream:
+        data = stream.read(most_bytes + 1)
+    if not data:
+        raise ValueError(f"{path} is empty, so there is nothing to send")
+    if len(data) > most_bytes:
+        raise ValueError(f"{path} is over {most_bytes >> 20} MiB; send a smaller file")
+    return data
+
+
+def array_source(items: NDArray[Any], repeat: bool = False) -> Any:
+    """A vector source would take the array one Python number at a time."""
+    with tempfile.NamedTemporaryFile(prefix="memfec-") as stream:
+        items.tofile(stream)
+        stream.flush()
+        # The block keeps the file open, and so readable, after it is deleted.
+        return blocks.file_source(items.itemsize, stream.name, repeat)
+
+
+@contextlib.contextmanager
+def running(graph: gr.top_block) -> Iterator[None]:
+    """Runs a flowgraph for the length of a block, with its log on stderr."""
+    sys.stdout.flush()
+    results = os.dup(1)
+    # GNU Radio logs to stdout, where it would spoil a command's results.
+    os.dup2(2, 1)
+    try:
+        graph.start()
+        yield
+    finally:
+        graph.stop()
+        graph.wait()
+        os.dup2(results, 1)
+        os.close(results)
+
+
+def run_to_end(graph: gr.top_block) -> None:
+    with running(graph):
+        graph.wait()

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Time the decoder on one core, beside GNU Radio's own and IT++.
+
+Every decoder gets the same LLRs, from random data in Gaussian noise, and stops early once
+a frame's checks hold. Speeds count information bits. A slow decoder gets through only
+the first of the frames; its row says how many.
+
+With --modem it counts lost packets instead: the modem of `memfec tx` crosses a hard
+channel, and our decoder and the stock one get the same symbols.
+"""
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+
+from ..codes import load_code
+
+DEFAULT_LLRS = 2**22
+MOST_LLRS = 2**26
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--code", default="peg-2048-1024",
+                        help="a built-in name or a file (default: %(default)s)")
+    parser.add_argument("--ebn0", type=float, default=2.0, metavar="DB", help="(default: 2)")
+    parser.add_argument("--iterations", type=int, default=20, help="at most (default: 20)")
+    parser.add_argument("--frames", type=int, help="(default: about 4 million LLRs' worth)")
+    parser.add_argument("--rounds", type=int, default=5, help="(default: 5)")
+    parser.add_argument("--seconds", type=float, default=0.2,
+                        help="for each decoder in each round (default: 0.2)")
+    parser.add_argument("--modem", nargs="+", type=float, metavar="DB",
+                        help="measure the modem at each Eb/N0, with --frames packets (200)")
+    parser.add_argument("--seed", type=int, default=1, help="(default: 1)")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def _require(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise ValueError(f"--{name} is {value}; it must be from {low} to {high}")
+
+
+def _measure_modem(args: argparse.Namespace) -> None:
+    from .._bench import modem
+
+    count = 200 if args.frames is None else args.frames
+    _require("frames", count, 1, 5000)
+    for ebn0 in args.modem:
+        _require("modem", ebn0, -20, 60)
+    points = (modem.measure(ebn0, count, args.seed) for ebn0 in args.modem)
+    if args.json:
+        print(json.dumps({"version": 1, "channel": modem.CHANNEL,
+                          "points": [dataclasses.asdict(point) for point in points]}, indent=2))
+        return
+    print(f"Packet error rates of {count} packets, with {modem.CHANNEL}")
+    print(f"{'Eb/N0, dB':>9} {'memfec':>8} {'stock':>8}")
+    for point in points:
+        print(f"{point.ebn0:9g} {point.lost_by_memfec / count:8.3f} "
+              f"{point.lost_by_stock / count:8.3f}")
+
+
+def _measure_speed(args: argparse.Namespace) -> None:
+    from .._bench import timing
+
+    code = load_code(args.code)
+    count = max(DEFAULT_LLRS // code.n, 1) if args.frames is None else args.frames
+    _require("frames", count, 1, MOST_LLRS // code.n)
+    _require("ebn0", args.ebn0, -20, 60)
+    _require("iterations", args.iterations, 1, 1000)
+    _require("rounds", args.rounds, 1, 1000)
+    _require("seconds", args.seconds, 0.001, 3600)
+
+    frames = timing.noisy_frames(code, count, args.ebn0, args.seed)
+    entered, absent = timing.field(code, frames, args.iterations, args.seconds)
+    rows = timing.race(entered, code.k, count, args.rounds, args.seconds)
+
+    if args.json:
+        print(json.dumps({"version": 1, "code": args.code, "n": code.n, "k": code.k,
+                          "ebn0": args.ebn0, "iterations": args.iterations,
+                          "decoders": [dataclasses.asdict(row) for row in rows],
+                          "left_out": absent}, indent=2))
+        return
+    print(f"{args.code} (n = {code.n}, k = {code.k}) at Eb/N0 = {args.ebn0:g} dB, at most "
+          f"{args.iterations} iterations; medians of {args.rounds} rounds")
+    print(f"{'decoder':28} {'Mbit/s':>8} {'times slower':>13} {'FER':>8} {'iterations':>11} "
+          f"{'frames':>7}")
+    for row in rows:
+        print(f"{row.name:28} {row.mbit_per_s:8.2f} {row.times_slower:13.2f} "
+              f"{row.frame_error_rate:8.4f} {row.mean_iterations:11.1f} {row.frames:7}")
+    for name, reason in absent.items():
+        print(f"{name} is left out: {reason}")
+
+
+def run(args: argparse.Namespace) -> int:
+    _require("seed", args.seed, 0, 2**64 - 1)
+    if args.modem:
+        _measure_modem(args)
+    else:
+        _measure_speed(args)
+    return 0
