@@ -6,8 +6,12 @@ import os
 
 from . import _convolutional
 from ._convolutional import convolutional_code
+from ._convolutional_blocks import ldpc_cc_decoder, ldpc_cc_decoder_cb, ldpc_cc_encoder
 
-__all__ = ["convolutional_code", "load_convolutional_code"]
+__all__ = [
+    "convolutional_code", "ldpc_cc_decoder", "ldpc_cc_decoder_cb", "ldpc_cc_encoder",
+    "load_convolutional_code",
+]
 
 
 def load_convolutional_code(name_or_path: str | os.PathLike[str]) -> convolutional_code:

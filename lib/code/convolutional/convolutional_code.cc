@@ -4,13 +4,15 @@
 #include "code/convolutional/built_in_polynomials.h"
 #include "code/convolutional/convolutional_encoder.h"
 #include "code/convolutional/polynomial_file.h"
+#include "code/files/text_file.h"
 
 #include <filesystem>
-#include <fstream>
 #include <stdexcept>
 
 namespace gr::memfec {
 namespace {
+
+constexpr std::size_t largest_file = 1 << 20;
 
 std::string polynomial_text(const std::string& name_or_path)
 {
@@ -25,8 +27,14 @@ std::string polynomial_text(const std::string& name_or_path)
                                     "' is neither a file nor a built-in convolutional "
                                     "code; those are " +
                                     names);
-    std::ifstream file(name_or_path);
-    return { std::istreambuf_iterator<char>(file), {} };
+    try {
+        std::string text = plain_text(read_text_file(name_or_path));
+        if (text.size() > largest_file)
+            throw std::invalid_argument("a file of polynomials has at most 1 MiB");
+        return text;
+    } catch (const std::invalid_argument& error) {
+        throw std::invalid_argument(name_or_path + ": " + error.what());
+    }
 }
 
 } // namespace
