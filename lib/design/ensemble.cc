@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/ensemble.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+namespace gr::memfec {
+
+namespace {
+
+using node_counts = std::map<int, double>;
+
+constexpr int highest_degree = 1000;
+//! Published shares are rounded.
+constexpr double share_tolerance = 0.01;
+
+double total_of(const std::map<int, double>& shares)
+{
+    double total = 0;
+    for (const auto& [degree, share] : shares)
+        total += share;
+    return total;
+}
+
+void require_whole(double total, const std::string& name)
+{
+    if (!(std::abs(total - 1) <= share_tolerance))
+        throw std::invalid_argument("the shares of " + name + " sum to " +
+                                    std::to_string(total) + ", not to 1");
+}
+
+//! The nodes of each degree that one of `edges` edges accounts for.
+node_counts nodes_per_edge(const degree_distribution& shares,
+                           double edges,
+                           int lowest,
+                           const std::string& name)
+{
+    node_counts nodes;
+    for (const auto& [degree, share] : shares) {
+        if (degree < lowest || degree > highest_degree)
+            throw std::invalid_argument(name + " hold degree " + std::to_string(degree) +
+                                        ", but must lie between " +
+                                        std::to_string(lowest) + " and " +
+                                        std::to_string(highest_degree));
+        if (share < 0)
+            throw std::invalid_argument(name + " hold a negative share");
+        if (share > 0)
+            nodes[degree] = share / degree / edges;
+    }
+    return nodes;
+}
+
+node_counts take_lowest(node_counts& nodes, double wanted)
+{
+    node_counts taken;
+    for (auto& [degree, count] : nodes) {
+        if (wanted <= 0)
+            break;
+        taken[degree] = std::min(count, wanted);
+        wanted -= taken[degree];
+        count -= taken[degree];
+    }
+    return taken;
+}
+
+node_counts as_shares(node_counts nodes)
+{
+    const double total = total_of(nodes);
+    for (auto& [degree, count] : nodes)
+        count /= total;
+    return nodes;
+}
+
+} // namespace
+
+ensemble ensemble_of(const degree_distribution& variable_degrees,
+                     const degree_distribution& check_degrees,
+                     const threshold_options& options)
+{
+    const bool has_classes = !options.parity_degrees.empty();
+    const double edges = total_of(variable_degrees) + total_of(options.parity_degrees);
+    require_whole(edges,
+                  has_classes ? "the variable and parity degrees together"
+                              : "the variable degrees");
+    require_whole(total_of(check_degrees), "the check degrees");
+    node_counts information =
+        nodes_per_edge(variable_degrees, edges, 2, "the variable degrees");
+    node_counts parity =
+        nodes_per_edge(options.parity_degrees, edges, 2, "the parity degrees");
+    const node_counts checks = nodes_per_edge(check_degrees,
+                                              total_of(check_degrees),
+                                              options.zigzag ? 3 : 2,
+                                              "the check degrees");
+
+    const double bits = total_of(information) + total_of(parity);
+    const double rate = 1 - total_of(checks) / bits;
+    if (rate < 1e-3)
+        throw std::invalid_argument("these degrees give as many checks as bits, or more; "
+                                    "raise the check degrees");
+    if (!has_classes)
+        parity = take_lowest(information, total_of(checks));
+    if (std::abs(total_of(parity) / total_of(checks) - 1) > share_tolerance ||
+        total_of(information) <= 0)
+        throw std::invalid_argument(
+            "there must be one parity bit for each check, but these degrees give " +
+            std::to_string(total_of(parity) / total_of(checks)));
+    return {
+        as_shares(information), as_shares(parity), as_shares(checks), options.zigzag, rate
+    };
+}
+
+} // namespace gr::memfec

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/memfec/design.h>
+
+#include "design/ensemble_scorer.h"
+#include "design/exit_chart.h"
+#include "receiver_keywords.h"
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <memory>
+#include <tuple>
+
+namespace py = pybind11;
+using namespace gr::memfec;
+using namespace pybind11::literals;
+
+namespace {
+
+//! Bits, checks, parity bits, and whether there is a zigzag.
+using degree_lists =
+    std::tuple<degree_distribution, degree_distribution, degree_distribution, bool>;
+
+threshold_options with_degrees(threshold_options options, const degree_lists& degrees)
+{
+    options.parity_degrees = std::get<2>(degrees);
+    options.zigzag = std::get<3>(degrees);
+    return options;
+}
+
+ensemble ensemble_from(const degree_lists& degrees)
+{
+    return ensemble_of(
+        std::get<0>(degrees), std::get<1>(degrees), with_degrees({}, degrees));
+}
+
+struct link_and_receiver {
+    design_link link;
+    threshold_options options;
+
+    link_and_receiver(const py::dict& keywords, double bit_error_rate)
+    {
+        const receiver_options read = receiver_options_from(keywords);
+        link = {
+            read.source, read.noise.value_or(link.noise), read.taps, read.modulation
+        };
+        options.iterations = read.iterations;
+        options.bit_error_rate = bit_error_rate;
+        options.schedule = read.schedule;
+        options.source_method = read.source_method;
+        options.iterate_channel = read.iterate_channel;
+    }
+};
+
+noise_states noise_states_from(const py::object& name)
+{
+    return bindings::choice_keyword<noise_states>(
+        "states", name, { "hidden", "known", "interleaved" });
+}
+
+void bind_design_link(py::module_& m)
+{
+    const py::call_guard<py::gil_scoped_release> unlocked;
+    py::class_<link_and_receiver>(m, "link", "A link, from the receiver's keywords.")
+        .def(py::init<const py::dict&, double>(),
+             "keywords"_a,
+             "bit_error_rate"_a = threshold_options().bit_error_rate)
+        .def("information_rate",
+             [](const link_and_receiver& self, const py::object& states) {
+                 const noise_states known = noise_states_from(states);
+                 const py::gil_scoped_release released;
+                 return information_rate(self.link, known);
+             })
+        .def("limit",
+             [](const link_and_receiver& self,
+                double rate,
+                bool systematic,
+                const py::object& states) {
+                 const noise_states known = noise_states_from(states);
+                 const py::gil_scoped_release released;
+                 return limit(rate, self.link, systematic, known);
+             })
+        .def(
+            "threshold",
+            [](const link_and_receiver& self, const degree_lists& degrees) {
+                return threshold(std::get<0>(degrees),
+                                 std::get<1>(degrees),
+                                 self.link,
+                                 with_degrees(self.options, degrees));
+            },
+            unlocked)
+        .def(
+            "chart",
+            [](const link_and_receiver& self, const degree_lists& degrees, double ebn0) {
+                return chart_transfers(
+                    ensemble_from(degrees), self.link, self.options, ebn0);
+            },
+            unlocked)
+        .def("scorer", [](const link_and_receiver& self, double rate) {
+            return std::make_unique<ensemble_scorer>(rate, self.link, self.options);
+        });
+}
+
+} // namespace
+
+PYBIND11_MODULE(_design, m)
+{
+    py::module_::import("gnuradio.memfec._noise");
+    py::module_::import("gnuradio.memfec._sources");
+
+    py::class_<exit_chart>(m, "exit_chart", "Extrinsic information transfer, in bits.")
+        .def_readonly("given", &exit_chart::given)
+        .def_readonly("from_source", &exit_chart::from_source)
+        .def_readonly("from_channel", &exit_chart::from_channel)
+        .def_readonly("from_checks", &exit_chart::from_checks)
+        .def_readonly("from_bits", &exit_chart::from_bits)
+        .def_readonly("course_from_bits", &exit_chart::course_from_bits)
+        .def_readonly("course_from_checks", &exit_chart::course_from_checks);
+
+    py::class_<ensemble_scorer>(m, "scorer", "Quick, approximate thresholds.")
+        .def("margin",
+             [](ensemble_scorer& self, const degree_lists& degrees, double ebn0) {
+                 return self.margin(ensemble_from(degrees), ebn0);
+             })
+        .def("threshold",
+             [](ensemble_scorer& self, const degree_lists& degrees, double guess) {
+                 return self.threshold(ensemble_from(degrees), guess);
+             });
+
+    bind_design_link(m);
+    m.def("rate_of",
+          [](const degree_lists& degrees) { return ensemble_from(degrees).rate; });
+}
