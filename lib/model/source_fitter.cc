@@ -53,8 +53,9 @@ markov_counts count_latest_bits(const bit_history& history, int max_order)
     const bool takes_guesses = 2 * recent_certain < history.end() - recent;
 
     markov_counts counts(max_order);
-    std::size_t run = 0;
-    for (std::size_t i = 0; i <= bits.size(); ++i) {
+    // Older guesses were made with poorer models.
+    std::size_t run = takes_guesses ? start_of_last(history, glance_bits) - first : 0;
+    for (std::size_t i = run; i <= bits.size(); ++i) {
         if (i < bits.size() && (takes_guesses || history.is_certain(first + i)))
             continue;
         if (i > run)
@@ -107,11 +108,6 @@ std::optional<source_model> chain_if_any(const std::vector<double>& probabilitie
 std::optional<source_model> fit_chain(const bit_history& history, int max_order)
 {
     return chain_if_any(cautious_probabilities(count_latest_bits(history, max_order)));
-}
-
-double description_bits(const source_model& chain, const uint8_t* bits, std::size_t size)
-{
-    return chain_description(chain.probabilities(), bits, size);
 }
 
 source_model fit_stream(const uint8_t* bits,

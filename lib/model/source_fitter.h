@@ -61,7 +61,4 @@ MEMFEC_API source_model fit_stream(const uint8_t* bits,
                                    int stretch = 4096,
                                    std::vector<double>* entropy_rates = nullptr);
 
-//! Bits needed to describe these bits, one a byte, with a chain; the first are history.
-double description_bits(const source_model& chain, const uint8_t* bits, std::size_t size);
-
 } // namespace gr::memfec

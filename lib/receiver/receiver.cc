@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/memfec/receiver.h>
 
-#include "receiver/fixed_receiver.h"
+#include "receiver/learning/learning_receiver.h"
 
 #include <mutex>
 
@@ -21,8 +21,14 @@ public:
         decoder.decode(batch);
     }
 
+    link_models models()
+    {
+        const std::lock_guard<std::mutex> between_calls(d_mutex);
+        return decoder.models();
+    }
+
     const memfec::code code;
-    fixed_receiver decoder;
+    learning_receiver decoder;
 
 private:
     std::mutex d_mutex;
@@ -47,6 +53,12 @@ int receiver::samples_per_frame() const
 }
 
 int64_t receiver::max_edge_updates() const { return d_impl->decoder.max_edge_updates(); }
+
+int receiver::noise_states() const { return d_impl->decoder.noise_states(); }
+
+link_models receiver::models() const { return d_impl->models(); }
+
+uint64_t receiver::model_changes() const { return d_impl->decoder.model_changes(); }
 
 void receiver::decode(const float* samples,
                       std::size_t frames,

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from os import PathLike
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _code
+from . import _code, _noise, _sources
 
 class decode_result:
     bits: NDArray[np.uint8]
@@ -40,6 +41,15 @@ class receiver:
     ) -> decode_result: ...
     @property
     def code(self) -> _code.code: ...
+    @property
+    def source(self) -> _sources.source_model | None: ...
+    @property
+    def noise(self) -> _noise.noise_model | None: ...
+    @property
+    def taps(self) -> list[float] | list[complex]: ...
+    @property
+    def delay(self) -> int: ...
+    def save_models(self, path: str | PathLike[str]) -> None: ...
     @property
     def iterations(self) -> int: ...
     @property

@@ -3,6 +3,7 @@
 
 #include <gnuradio/memfec/api.h>
 #include <gnuradio/memfec/code.h>
+#include <gnuradio/memfec/link_models.h>
 #include <gnuradio/memfec/receiver_options.h>
 
 #include <complex>
@@ -20,7 +21,7 @@ struct decode_output {
     float* information_llrs = nullptr; //!< [frames][k]: final beliefs about `bits`
     float* llrs = nullptr;             //!< [frames][n]: final beliefs, in transmit order
     uint8_t* codeword = nullptr;       //!< [frames][n]: their hard decisions
-    float* states = nullptr;           //!< [frames][samples][noise states]: posteriors
+    float* states = nullptr;           //!< [frames][samples][noise_states()]: posteriors
     int64_t* edge_updates = nullptr;   //!< [frames]: check-to-bit messages computed
 };
 
@@ -35,7 +36,8 @@ struct side_information {
  * Decodes frames with the code's checks and whatever models it is given.
  *
  * A positive LLR means 1, and a NaN is an erasure. A frame's result does not depend on
- * how frames are split into calls, nor on the thread count. Calls take turns.
+ * how frames are split into calls, nor on the thread count. Calls take turns, and
+ * a receiver that learns takes them as one stream.
  */
 class MEMFEC_API receiver
 {
@@ -52,6 +54,13 @@ public:
     int samples_per_frame() const;
     //! The edge updates of a frame that never stops early.
     int64_t max_edge_updates() const;
+    //! The noise model's states; or the most that a learned one has, the rest being 0.
+    int noise_states() const;
+
+    //! The models in force, given or learned. A source that looks random has none.
+    link_models models() const;
+    //! A count that rises whenever they change.
+    uint64_t model_changes() const;
 
     //! Decodes [frames][n] real BPSK samples.
     void decode(const float* samples,

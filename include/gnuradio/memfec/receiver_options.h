@@ -49,6 +49,14 @@ struct receiver_options {
     //! Sample i is the sum of taps[j] * symbol[i + delay - j].
     std::vector<std::complex<float>> taps = { 1.0F };
     int delay = 0;
+    //! Learn these from the stream. With no noise model, the noise is learned anyway; and
+    //! with the noise, the gain and sign (or phase) of the taps.
+    bool learn_source = false;
+    bool learn_noise = false;
+    bool learn_taps = false;
+    //! Learned models change after 1, 2, 4, ... frames, and then this often.
+    int update_every = 256;
+
     memfec::modulation modulation = memfec::modulation::bpsk();
     //! -1 if the link inverts every sample or LLR.
     int polarity = 1;

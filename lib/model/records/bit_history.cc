@@ -43,9 +43,21 @@ int8_t* bit_history::extend(std::size_t count)
 
 void bit_history::append(const uint8_t* bits, std::size_t count, int8_t firmness)
 {
-    std::transform(bits, bits + count, extend(count), [=](uint8_t bit) -> int8_t {
-        return bit ? firmness : -firmness;
-    });
+    extend(count);
+    replace(end() - count, bits, count, firmness);
+}
+
+void bit_history::replace(int64_t first,
+                          const uint8_t* bits,
+                          std::size_t count,
+                          int8_t firmness)
+{
+    if (first < d_begin || first + static_cast<int64_t>(count) > end())
+        return;
+    std::transform(bits,
+                   bits + count,
+                   d_beliefs.data() + (first - d_begin),
+                   [=](uint8_t bit) -> int8_t { return bit ? firmness : -firmness; });
 }
 
 void bit_history::append_llrs(const float* llrs, std::size_t count)

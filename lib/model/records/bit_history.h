@@ -13,6 +13,8 @@ class bit_history
 public:
     //! A belief runs from -certain, a known 0, to certain, a known 1.
     static constexpr int8_t certain = 127;
+    //! For the bits of a failed frame, if nothing more is known.
+    static constexpr int8_t guessed = 100;
 
     //! Keeps at least this many bits.
     explicit bit_history(std::size_t capacity) : d_capacity(capacity) {}
@@ -33,6 +35,8 @@ public:
     void append(const uint8_t* bits, std::size_t count, int8_t firmness = certain);
     //! Adds bits that no parity check has confirmed.
     void append_llrs(const float* llrs, std::size_t count);
+    //! Puts better guesses in the place of bits, if they are still held.
+    void replace(int64_t first, const uint8_t* bits, std::size_t count, int8_t firmness);
     //! Forgets the bits from this one on, so that better guesses can replace them.
     void rewind(int64_t number);
 

@@ -59,6 +59,7 @@ void record_model::predict(const bit_history& history,
     constexpr unsigned low_states = 16;
     const int64_t first = history.end() - count;
     const record_contexts contexts(d_record_length, history, first, count);
+    const unsigned before = history.bytes(first - order, 1)[0];
     for (int step = 0; step < count; ++step) {
         // Terms that see only the newest bits are summed once for all the older ones.
         std::array<float, low_states> low = {};
@@ -71,7 +72,11 @@ void record_model::predict(const bit_history& history,
             for (unsigned state = 0; state < (is_low ? low_states : states); ++state)
                 sum[state] += term.gain * d_weights[term.index(state)];
         }
-        for (unsigned state = 0; state < states; ++state) {
+        // The bits before the first are known, wherever the trellis thinks that it
+        // starts.
+        const unsigned known = step < order ? (states - 1) << step & (states - 1) : 0;
+        for (unsigned supposed = 0; supposed < states; ++supposed) {
+            const unsigned state = (supposed & ~known) | (before << step % order & known);
             const int steps = static_cast<int>(sums[state] + low[state % low_states]);
             *zero_probabilities++ =
                 d_zero_probabilities[std::clamp(steps, -firmest_steps, firmest_steps) +

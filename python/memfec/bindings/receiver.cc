@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/instruction_set.h"
+#include "model_values.h"
 #include "receiver_keywords.h"
 
 #include <gnuradio/memfec/receiver.h>
 
 #include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
 
 namespace gr::memfec::bindings {
 namespace {
@@ -132,7 +134,7 @@ decode_result decode_as(receiver& rx,
     decode_call call(rx, samples, rx.samples_per_frame(), "samples");
     call.read_prior(prior);
     call.read_states(states);
-    return call.run(soft, rx.options().noise->states(), [&](auto... arguments) {
+    return call.run(soft, rx.noise_states(), [&](auto... arguments) {
         rx.decode(samples.data(), arguments...);
     });
 }
@@ -190,9 +192,12 @@ void bind_receiver(py::module_& m)
 
 receiver(code, source=None, noise=None, taps=None, iterations=None, ...)
 
+source, noise and taps each take a model, "learn", or the path of a model file. Samples
+with no noise mean "learn". A receiver that learns takes its calls as one stream.
+
 The defaults pick the best method for the models given. The other keywords are delay,
 modulation, polarity, source_method, noise_method, equalizer, iterate_channel, schedule,
-rule, precision and threads; the manual's page on receivers describes them all.)")
+rule, precision, threads and update_every; the manual's page on receivers describes them all.)")
         .def(py::init([](const code& code,
                          const py::object& source,
                          const py::object& noise,
@@ -225,6 +230,30 @@ noise states, for noise_method="genie". soft=True fills the rest of the result.)
              "soft"_a = false,
              "Decodes [frames, n] LLRs, in which a positive value means 1.")
         .def_property_readonly("code", [](const receiver& rx) { return rx.code(); })
+        .def_property_readonly(
+            "source",
+            [](const receiver& rx) { return rx.models().source; },
+            "The source model in force; None while the bits look random.")
+        .def_property_readonly(
+            "noise",
+            [](const receiver& rx) { return rx.models().noise; },
+            "The noise model in force, in the samples' units; None before any is "
+            "learned.")
+        .def_property_readonly(
+            "taps",
+            [](const receiver& rx) { return taps_as_list(rx.models().taps.value()); },
+            "The taps in force, with the link's gain.")
+        .def_property_readonly(
+            "delay",
+            [](const receiver& rx) { return rx.models().delay; },
+            "The delay that goes with the taps.")
+        .def(
+            "save_models",
+            [](const receiver& rx, const std::filesystem::path& path) {
+                save_models(path, rx.models());
+            },
+            "path"_a,
+            "Writes the models in force to a file that load_models reads.")
         .def_property_readonly(
             "iterations",
             [](const receiver& rx) { return rx.options().iterations; },

@@ -6,6 +6,7 @@
 #include "arrays.h"
 #include "window_keywords.h"
 
+#include <gnuradio/memfec/link_models.h>
 #include <gnuradio/memfec/receiver_options.h>
 
 namespace gr::memfec::bindings {
@@ -18,7 +19,8 @@ inline std::vector<std::string> receiver_keywords()
         "iterations",    "source_method",   "noise_method",
         "equalizer",     "iterate_channel", "schedule",
         "rule",          "precision",       "min_sum_offset",
-        "min_sum_scale", "clip_level",      "threads"
+        "min_sum_scale", "clip_level",      "threads",
+        "update_every"
     };
     for (const std::string& name : window_keywords())
         names.push_back(name);
@@ -65,13 +67,53 @@ inline modulation modulation_keyword(const py::handle& value)
     return modulation::constellation(points);
 }
 
+//! For source, noise or taps given as "learn", or as the path of a model file.
+inline void
+read_named_model(const std::string& name, const std::string& word, receiver_options& o)
+{
+    if (word == "learn") {
+        (name == "source"  ? o.learn_source
+         : name == "noise" ? o.learn_noise
+                           : o.learn_taps) = true;
+        return;
+    }
+    if (!py::module_::import("os.path").attr("exists")(word).cast<bool>())
+        throw py::value_error(
+            name + " must be " +
+            (name == "taps" ? "a list of numbers" : "a memfec." + name + "_model") +
+            ", \"learn\" or a model file, and there is no file '" + word + "'");
+    const link_models models = load_models(word);
+    if (name == "source") {
+        o.source = models.source;
+    } else if (name == "noise" && models.noise) {
+        o.noise = models.noise;
+    } else if (name == "taps" && models.taps) {
+        o.taps = *models.taps;
+        o.delay = models.delay;
+    } else {
+        throw py::value_error("the model file " + word + " holds no " + name);
+    }
+    // A receiver that found the bits random saves its noise and taps, and no source.
+    if (name == "source" && !models.source && !(models.noise && models.taps))
+        throw py::value_error("the model file " + word + " holds no source");
+}
+
 inline bool
 read_link_keyword(const std::string& name, const py::handle& value, receiver_options& o)
 {
-    if (name == "source")
+    const bool is_named =
+        py::isinstance<py::str>(value) || py::hasattr(value, "__fspath__");
+    if (is_named && (name == "source" || name == "noise" || name == "taps"))
+        read_named_model(
+            name,
+            py::module_::import("os").attr("fsdecode")(value).cast<std::string>(),
+            o);
+    else if (name == "source")
         o.source = keyword_value<source_model>(name, value, "a memfec.source_model");
     else if (name == "noise")
         o.noise = keyword_value<noise_model>(name, value, "a memfec.noise_model");
+    else if (name == "update_every")
+        o.update_every = whole_keyword(name, value);
     else if (name == "taps")
         o.taps = complex_list(value, name);
     else if (name == "delay")
