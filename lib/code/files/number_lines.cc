@@ -24,10 +24,13 @@ std::string excerpt(std::string_view word)
            (word.size() > longest ? "...'" : "'");
 }
 
+bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
 //! Tables get pasted from spreadsheets and from program text.
 bool is_separator(char letter)
 {
-    return std::string_view(" ,;|\"'[]{}").find(letter) != std::string_view::npos;
+    return !is_digit(letter) &&
+           std::string_view(" ,;|\"'[]{}").find(letter) != std::string_view::npos;
 }
 
 std::optional<double> as_number(std::string_view word)
@@ -44,21 +47,46 @@ std::optional<double> as_number(std::string_view word)
     return value;
 }
 
-//! Finds what would pass for two numbers: "2,386" in thousands, and
-//! 2,0 with a decimal comma between other separators.
-void refuse_ambiguous_commas(std::string_view line, int line_number)
+//! A spreadsheet's error, such as #N/A, starts no comment.
+std::string_view without_comment(std::string_view line)
 {
-    const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
-    const bool semicolons = std::count(line.begin(), line.end(), ';') > 1;
+    for (const char* error : { "#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NAME?" })
+        if (line.find(error) != std::string_view::npos)
+            return line;
+    for (const char* comment : { "#", "%", "//", "```" })
+        line = line.substr(0, line.find(comment));
+    return line;
+}
+
+//! Finds cells that would pass for no number or for two: an empty one, "2,386" or 2 386
+//! in thousands, and 2,0 with a decimal comma. Returns the empty cells in front.
+int check_cells(std::string_view line, int line_number)
+{
+    const auto many = [&](char mark) {
+        return std::count(line.begin(), line.end(), mark) > 1;
+    };
+    const bool semicolons = many(';'), cells = semicolons || many(',');
+    int leading = -1, marks = 0;
     bool in_quotes = false;
-    for (std::size_t i = 0; i + 1 < line.size(); ++i) {
+    for (std::size_t i = 0; i < line.size(); ++i) {
         in_quotes ^= line[i] == '"';
-        if (i > 0 && line[i] == ',' && is_digit(line[i - 1]) && is_digit(line[i + 1]) &&
-            (in_quotes || semicolons))
+        const bool inside = i > 0 && i + 1 < line.size() && is_digit(line[i - 1]) &&
+                            is_digit(line[i + 1]);
+        if (inside &&
+            (line[i] == ',' ? in_quotes || semicolons : line[i] == ' ' && cells))
             refuse_line(line_number,
-                        "a comma stands inside a number; save the file without thousands "
-                        "separators or decimal commas");
+                        "a comma or space stands inside a number; save the file without "
+                        "thousands separators or decimal commas");
+        marks += line[i] == ',' || line[i] == ';';
+        if (is_separator(line[i]))
+            continue;
+        if (leading < 0)
+            leading = marks;
+        else if (marks > 1)
+            refuse_line(line_number, "a cell is empty");
+        marks = 0;
     }
+    return leading;
 }
 
 } // namespace
@@ -67,10 +95,7 @@ number_lines::number_lines(std::string_view text)
 {
     for (int line_number = 1; !text.empty(); ++line_number) {
         const std::size_t end = std::min(text.find('\n'), text.size());
-        std::string_view line = text.substr(0, end);
-        for (const char* comment : { "#", "%", "//" })
-            line = line.substr(0, line.find(comment));
-        read_line(line, line_number);
+        read_line(without_comment(text.substr(0, end)), line_number);
         text.remove_prefix(std::min(end + 1, text.size()));
     }
     if (d_numbers.empty())
@@ -105,11 +130,15 @@ void number_lines::read_line(std::string_view line, int line_number)
     }
     if (!fault.empty())
         refuse_line(line_number, fault);
-    refuse_ambiguous_commas(line, line_number);
-    if (numbers > 0) {
-        d_starts.push_back(static_cast<int>(d_numbers.size()));
-        d_line_numbers.push_back(line_number);
-    }
+    if (numbers == 0)
+        return;
+    const int indent = check_cells(line, line_number);
+    if (count() > 0 && indent != d_indent)
+        refuse_line(indent > d_indent ? line_number : d_line_numbers[0],
+                    "a cell is empty");
+    d_indent = indent;
+    d_starts.push_back(static_cast<int>(d_numbers.size()));
+    d_line_numbers.push_back(line_number);
 }
 
 int number_lines::line_of(std::size_t index) const

@@ -42,6 +42,8 @@ private:
     std::vector<int> d_numbers;
     std::vector<int> d_starts = { 0 };
     std::vector<int> d_line_numbers;
+    //! The empty cells that stand before every line's numbers.
+    int d_indent = 0;
 };
 
 } // namespace gr::memfec

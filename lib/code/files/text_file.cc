@@ -28,9 +28,9 @@ char plain_character(char32_t point)
     if (point == 0x2212 || (point >= 0x2010 && point <= 0x2014))
         return '-';
     if (point < ' ' && point != '\n' && point != '\r')
-        throw std::invalid_argument(
-            "it is binary data, not text; unpack it if it is compressed, and in Python "
-            "pass a loaded NumPy or SciPy matrix itself");
+        throw std::invalid_argument("it holds control characters, as binary data does; "
+                                    "unpack it if it is compressed, and in Python "
+                                    "pass a loaded NumPy or SciPy matrix itself");
     return point < 0x7f ? static_cast<char>(point) : '?';
 }
 
