@@ -13,14 +13,25 @@ class decoded_output
 public:
     explicit decoded_output(bool packed) : d_bits(packed) {}
 
-    //! `llrs` is null if the block has one output.
-    void append(const uint8_t* bits, const float* llrs, std::size_t count)
+    struct space {
+        uint8_t* bits;
+        //! Null unless asked for.
+        float* llrs;
+    };
+
+    //! Room for `count` more bits, valid until the next call.
+    space append(std::size_t count, bool with_llrs)
     {
-        std::copy_n(bits, count, d_bits.append(count));
-        if (!llrs)
-            return;
         d_llrs.erase(d_llrs.begin(), d_llrs.begin() + std::exchange(d_next_llr, 0));
-        d_llrs.insert(d_llrs.end(), llrs, llrs + count);
+        const std::size_t earlier = d_llrs.size();
+        d_llrs.resize(with_llrs ? earlier + count : 0);
+        return { d_bits.append(count), with_llrs ? d_llrs.data() + earlier : nullptr };
+    }
+    //! Takes back the last bits appended.
+    void retract(std::size_t count)
+    {
+        d_bits.retract(count);
+        d_llrs.resize(d_llrs.empty() ? 0 : d_llrs.size() - count);
     }
     void pad() { d_bits.pad(); }
     void clear()

@@ -88,7 +88,10 @@ private:
         if (d_bits_queued == 0 || ok != d_ok)
             add_tag(d_bits_queued, d_ok_key, pmt::from_bool(ok), this->alias_pmt());
         d_ok = ok;
-        d_output.append(bits, llrs, count);
+        const decoded_output::space space = d_output.append(count, llrs != nullptr);
+        std::copy_n(bits, count, space.bits);
+        if (llrs)
+            std::copy_n(llrs, count, space.llrs);
         d_bits_queued += count;
         d_bits += count;
         d_failed_bits += ok ? 0 : count;

@@ -31,9 +31,6 @@ inline std::optional<std::size_t> final_items(gr::block& block)
     return input->items_available();
 }
 
-//! In start(): false if the flowgraph only paused, and the block's queues still count.
-inline bool starts_new_stream(gr::block& block) { return block.nitems_read(0) == 0; }
-
 //! The matching place in a frame of `to` items. Encoding and then decoding restores it.
 inline uint64_t matching_item(uint64_t item, uint64_t from, uint64_t to)
 {

@@ -4,7 +4,7 @@
 #include <gnuradio/memfec/ldpc_decoder.h>
 #include <gnuradio/memfec/turbo_ldpc_decoder.h>
 
-#include "blocks/bit_output.h"
+#include "blocks/decoded_output.h"
 #include "blocks/decoder_base.h"
 #include "blocks/scheduling.h"
 
@@ -20,9 +20,7 @@ class stream_decoder : public decoder_base
 public:
     bool start() override
     {
-        d_bits.clear();
-        d_llrs.clear();
-        d_next_llr = 0;
+        d_output.clear();
         d_bits_queued = 0;
         d_aligned = pmt::is_null(d_frame_tag);
         d_finished = false;
@@ -41,10 +39,10 @@ public:
 
     void forecast(int, gr_vector_int& required) override
     {
-        if (!d_finished && !has_output())
+        if (!d_finished && d_output.empty())
             if (const auto left = final_items(*this); left && *left < d_frame_items)
                 finish(*left);
-        std::fill(required.begin(), required.end(), has_output() ? 0 : d_frame_items);
+        std::fill(required.begin(), required.end(), d_output.empty() ? d_frame_items : 0);
     }
 
     int general_work(int room,
@@ -52,7 +50,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (!has_output()) {
+        if (d_output.empty()) {
             const std::size_t used =
                 find_frames(*std::min_element(available.begin(), available.end()));
             try {
@@ -65,7 +63,7 @@ public:
             queue_frames(outputs.size() > 1);
             consume_each(used);
         }
-        write(room, outputs);
+        d_output.write(*this, room, outputs);
         return WORK_CALLED_PRODUCE;
     }
 
@@ -77,17 +75,15 @@ protected:
         : decoder_base(code, options, input), d_drop_failed(stream.drop_failed),
           d_frame_tag(stream.frame_tag.empty() ? pmt::PMT_NIL
                                                : pmt::intern(stream.frame_tag)),
-          d_bits(stream.packed)
+          d_output(stream.packed)
     {
         request_input_buffer(*this, largest_batch() * d_frame_items);
         const std::size_t bits = 2 * largest_batch() * code.k();
-        set_min_output_buffer(0, bits / d_bits.bits_per_item());
+        set_min_output_buffer(0, bits / d_output.bits_per_item());
         set_min_output_buffer(1, bits);
     }
 
 private:
-    bool has_output() const { return d_bits.items() > 0 || d_next_llr < d_llrs.size(); }
-
     //! Lists where the next frames start, and returns how many items they use up.
     std::size_t find_frames(std::size_t available)
     {
@@ -136,16 +132,14 @@ private:
         const std::size_t frames = d_starts.size();
         d_ok.resize(frames);
         d_iterations.resize(frames);
-        d_llrs.resize(with_llrs ? frames * d_code.k() : 0);
-        d_next_llr = 0;
-        d_decoded = d_bits.append(frames * d_code.k());
+        d_decoded = d_output.append(frames * d_code.k(), with_llrs);
         if (frames == 0)
             return;
         decode_output output;
-        output.bits = d_decoded;
+        output.bits = d_decoded.bits;
         output.ok = d_ok.data();
         output.iterations = d_iterations.data();
-        output.information_llrs = with_llrs ? d_llrs.data() : nullptr;
+        output.information_llrs = d_decoded.llrs;
         const void* const states =
             inputs.size() > 1 ? gather(inputs[1], 1, d_gathered_states) : nullptr;
         decode(gather(inputs[0], item_size(d_input), d_gathered_items),
@@ -165,9 +159,9 @@ private:
             if (d_drop_failed && !d_ok[frame])
                 continue;
             if (kept != frame) {
-                std::copy_n(d_decoded + frame * k, k, d_decoded + kept * k);
+                std::copy_n(d_decoded.bits + frame * k, k, d_decoded.bits + kept * k);
                 if (with_llrs)
-                    std::copy_n(&d_llrs[frame * k], k, &d_llrs[kept * k]);
+                    std::copy_n(d_decoded.llrs + frame * k, k, d_decoded.llrs + kept * k);
             }
             ++kept;
             tag_bit(0, d_ok_key, pmt::from_bool(d_ok[frame]), source, with_llrs);
@@ -186,8 +180,7 @@ private:
                             with_llrs);
             d_bits_queued += k;
         }
-        d_bits.retract((d_starts.size() - kept) * k);
-        d_llrs.resize(with_llrs ? kept * k : 0);
+        d_output.retract((d_starts.size() - kept) * k);
     }
 
     void tag_bit(uint64_t bit,
@@ -197,30 +190,15 @@ private:
                  bool with_llrs)
     {
         add_item_tag(
-            0, (d_bits_queued + bit) / d_bits.bits_per_item(), key, value, source);
+            0, (d_bits_queued + bit) / d_output.bits_per_item(), key, value, source);
         if (with_llrs)
             add_item_tag(1, d_bits_queued + bit, key, value, source);
-    }
-
-    void write(std::size_t room, const gr_vector_void_star& outputs)
-    {
-        if (outputs.size() > 1) {
-            const std::size_t count = std::min(room, d_llrs.size() - d_next_llr);
-            std::copy_n(
-                d_llrs.data() + d_next_llr, count, static_cast<float*>(outputs[1]));
-            d_next_llr += count;
-            produce(1, count);
-            // Bytes keep pace with their LLRs, or a block that reads both could stall.
-            if (d_next_llr < d_llrs.size())
-                room = nitems_written(1) / d_bits.bits_per_item() - nitems_written(0);
-        }
-        produce(0, d_bits.write(static_cast<uint8_t*>(outputs[0]), room));
     }
 
     void finish(std::size_t items_left)
     {
         d_finished = true;
-        d_bits.pad();
+        d_output.pad();
         if (!d_aligned)
             d_logger->warn("the stream ended with no tag \"{:s}\", so no frame was found",
                            pmt::symbol_to_string(d_frame_tag));
@@ -255,14 +233,12 @@ private:
     std::vector<std::size_t> d_starts;
     std::vector<char> d_gathered_items;
     std::vector<char> d_gathered_states;
-    uint8_t* d_decoded = nullptr;
+    decoded_output::space d_decoded{};
     std::vector<uint8_t> d_ok;
     std::vector<int32_t> d_iterations;
 
-    bit_output d_bits;
+    decoded_output d_output;
     uint64_t d_bits_queued = 0;
-    std::vector<float> d_llrs;
-    std::size_t d_next_llr = 0;
 };
 
 io_signature::sptr stream_inputs(const receiver_options& options, decoder_input input)

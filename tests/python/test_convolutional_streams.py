@@ -4,8 +4,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-import pmt
 import pytest
+from flowgraphs import Sink, finish, source, tag, wait_until
 from gnuradio import blocks, digital, gr, memfec
 
 CC = memfec.load_convolutional_code("ieee1901-2/3")
@@ -24,22 +24,13 @@ def llrs_of(sent, snr):
     return (2 / sigma**2 * (2.0 * sent - 1 + noise)).astype(np.float32)
 
 
-def through(items, *chain, tags=(), most=None, soft=False, kind="b"):
-    """Runs the items through the blocks; gives the output and its tags, and the LLRs if asked."""
-    make = {"u": blocks.vector_source_b, "f": blocks.vector_source_f, "c": blocks.vector_source_c}
-    marks = [gr.python_to_tag((at, pmt.intern("mark"), pmt.from_long(at), pmt.PMT_F))
-             for at in tags]
-    source = make[items.dtype.kind](items.tolist(), False, 1, marks)
-    sink, soft_sink = getattr(blocks, f"vector_sink_{kind}")(), blocks.vector_sink_f()
+def through(items, *chain, tags=(), most=10**7, soft=False):
+    """Runs the items through the blocks. Gives the last one's output, Sink, and second output."""
     graph = gr.top_block()
-    graph.connect(source, *chain, sink)
-    if soft:
-        graph.connect((chain[-1], 1), soft_sink)
-    graph.run(most or 10**7)
-    found = {}
-    for tag in sorted(sink.tags(), key=lambda tag: tag.offset):
-        found.setdefault(str(tag.key), []).append((tag.offset, pmt.to_python(tag.value)))
-    return np.array(sink.data()), found, np.array(soft_sink.data())
+    graph.connect(source(items, [tag(at, "mark", at) for at in tags]), *chain)
+    sinks = [Sink(graph, chain[-1], port) for port in range(1 + soft)]
+    finish(graph, most)
+    return sinks[0].items, sinks[0], sinks[-1].items
 
 
 def decode(items, cc=CC, **keywords):
@@ -47,12 +38,12 @@ def decode(items, cc=CC, **keywords):
     return through(items, make(cc, **keywords))[0]
 
 
-@pytest.mark.parametrize("most", [None, 7])
+@pytest.mark.parametrize("most", [10**7, 7])
 def test_the_encoder_block_sends_the_codes_stream(most):
     bits = random_bits(20001)
-    sent, tags, _ = through(bits, memfec.ldpc_cc_encoder(CC), tags=[0, 5, 19998], most=most)
+    sent, sink, _ = through(bits, memfec.ldpc_cc_encoder(CC), tags=[0, 5, 19998], most=most)
     assert np.array_equal(sent, CC.encode(bits[:-1]))
-    assert tags["mark"] == [(0, 0), (7, 5), (29997, 19998)]
+    assert sink.tags("mark") == [(0, 0), (7, 5), (29997, 19998)]
 
 
 @pytest.mark.parametrize("name", ["ieee1901-2/3", "memfec-1/2", "memfec-3/4", "memfec-4/5", SAMPLE])
@@ -60,13 +51,13 @@ def test_a_padded_file_crosses_whole_with_its_tags(name):
     cc = memfec.load_convolutional_code(name)
     data = np.packbits(random_bits(8 * 5003))
     encoder = memfec.ldpc_cc_encoder(cc, packed=True, packed_output=False, pad=True)
-    sent, tags, _ = through(data, encoder, tags=[0, 4000])
+    sent, sink, _ = through(data, encoder, tags=[0, 4000])
     llrs = llrs_of(sent, 6.5)
-    out, tags, _ = through(
-        llrs, memfec.ldpc_cc_decoder(cc, packed=True), tags=[at for at, _ in tags["mark"]]
+    out, sink, _ = through(
+        llrs, memfec.ldpc_cc_decoder(cc, packed=True), tags=[at for at, _ in sink.tags("mark")]
     )
     assert np.array_equal(out[: len(data)], data)
-    assert [at for at, _ in tags["mark"]] == [0, 4000]
+    assert [at for at, _ in sink.tags("mark")] == [0, 4000]
 
 
 @pytest.mark.parametrize(
@@ -84,11 +75,11 @@ def test_a_padded_file_crosses_whole_with_its_tags(name):
 def test_every_stream_method_corrects_a_noisy_stream(keywords):
     bits = random_bits(60000)
     decoder = memfec.ldpc_cc_decoder(CC, **keywords)
-    out, tags, llrs = through(llrs_of(CC.encode(bits), 4), decoder, soft=True)
+    out, sink, llrs = through(llrs_of(CC.encode(bits), 4), decoder, soft=True)
     assert len(out) == decoder.bits() == len(bits)
     assert np.array_equal(out[SETTLED], bits[SETTLED])
     assert np.array_equal(llrs >= 0, out)
-    assert tags["ok"][0] == (0, True)
+    assert sink.tags("ok")[0] == (0, True)
 
 
 @pytest.mark.parametrize("blocks_sent", [0, 1, 287, 288, 2304, 2305])
@@ -116,10 +107,10 @@ def test_errors_stop_soon_after_an_outage_and_are_flagged(erased):
     llrs = llrs_of(CC.encode(bits), 4)
     llrs[30000:35000] = erased
     decoder = memfec.ldpc_cc_decoder(CC)
-    out, tags, _ = through(llrs, decoder)
+    out, sink, _ = through(llrs, decoder)
     wrong = np.flatnonzero((out != bits)[SETTLED])
     assert 20000 - 1000 < wrong[0] and wrong[-1] < 35000 * 2 / 3 + 1000
-    (_, first), (lost, second), (found, third) = tags["ok"][:3]
+    (_, first), (lost, second), (found, third) = sink.tags("ok")[:3]
     assert (first, second, third) == (True, False, True)
     assert lost <= wrong[0] and wrong[-1] < found < wrong[-1] + 2000
     assert decoder.failed_bits() >= found - lost
@@ -129,9 +120,9 @@ def test_errors_stop_soon_after_an_outage_and_are_flagged(erased):
 def test_lost_samples_are_made_up_for(lost):
     bits = random_bits(60000)
     llrs = np.delete(llrs_of(CC.encode(bits), 4), range(20000, 20000 + lost))
-    out, tags, _ = through(llrs, memfec.ldpc_cc_decoder(CC), tags=[75000 - lost])
+    out, sink, _ = through(llrs, memfec.ldpc_cc_decoder(CC), tags=[75000 - lost])
     assert np.array_equal(out[25000:58000], bits[25000:58000])
-    assert tags["mark"] == [(50000, 75000 - lost)]
+    assert sink.tags("mark") == [(50000, 75000 - lost)]
 
 
 def test_a_stream_can_be_joined_anywhere():
@@ -164,13 +155,13 @@ def test_an_inverted_stream_is_reported_and_polarity_cures_it(capfd):
 
 def link_with_memory(count, sigma):
     """A source, bursts of impulses and an echo, each with its model."""
-    source = memfec.source_model.markov(stay=0.9)
+    sticky = memfec.source_model.markov(stay=0.9)
     noise = memfec.noise_model.class_a(sigma=sigma, impulsive_index=0.1, gamma=0.1, burst_length=10)
     bits = np.cumsum(np.random.default_rng(5).random(count) < 0.1).astype(np.uint8) % 2
     symbols = 2 * CC.encode(bits).astype(np.float32) - 1
     chain = memfec.isi_channel([1, 0.5]), memfec.mca_channel(noise)
-    samples = through(symbols, *chain, kind="f")[0].astype(np.float32)
-    return bits, samples, dict(source=source, noise=noise, taps=[1, 0.5])
+    samples = through(symbols, *chain)[0]
+    return bits, samples, dict(source=sticky, noise=noise, taps=[1, 0.5])
 
 
 @pytest.mark.parametrize("keywords", [{}, dict(precision="float"), dict(window_method="pipeline")])
@@ -223,10 +214,10 @@ def test_the_output_depends_neither_on_the_scheduler_nor_on_the_cpu(monkeypatch)
     def llrs(most):
         return through(samples, memfec.ldpc_cc_decoder(CC, **models), most=most, soft=True)[2]
 
-    expected = llrs(None)
+    expected = llrs(10**7)
     assert np.array_equal(llrs(13), expected)
     monkeypatch.setenv("MEMFEC_ISA", "portable")
-    assert np.array_equal(llrs(None), expected)
+    assert np.array_equal(llrs(10**7), expected)
 
 
 class Feed(gr.sync_block):
@@ -242,13 +233,6 @@ class Feed(gr.sync_block):
         self.given += len(part)
         time.sleep(0.001)
         return len(part)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 @pytest.mark.parametrize(
@@ -270,7 +254,7 @@ def test_each_bit_is_out_within_the_stated_latency(keywords, latency):
     try:
         for block in (0, 1, 287, 288, 700):
             feed.allowed = 3 * block + latency
-            wait_for(lambda: decoder.bits() >= 2 * (block + 1))
+            wait_until(lambda: decoder.bits() >= 2 * (block + 1))
     finally:
         graph.stop()
         graph.wait()
@@ -285,10 +269,10 @@ def test_the_noise_model_can_change_while_running():
     graph.start()
     try:
         feed.allowed = 21000
-        wait_for(lambda: decoder.nitems_read(0) == 21000)
+        wait_until(lambda: decoder.nitems_read(0) == 21000)
         decoder.set_noise(models["noise"])
         feed.allowed = len(samples)
-        wait_for(lambda: sink.nitems_read(0) >= 34000)
+        wait_until(lambda: sink.nitems_read(0) >= 34000)
     finally:
         graph.stop()
         graph.wait()
@@ -300,20 +284,20 @@ def test_a_long_stream_runs_in_flat_memory_beside_a_direct_branch():
     def resident_bytes():
         return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
 
-    source = memfec.markov_source(memfec.source_model.markov(stay=0.5))
+    data = memfec.markov_source(memfec.source_model.markov(stay=0.5))
     noise = memfec.noise_model.gaussian(0.6)
     decoder = memfec.ldpc_cc_decoder(CC, noise=noise)
     compare, errors = blocks.xor_bb(), blocks.vector_sink_f()
     graph = gr.top_block()
-    graph.connect(source, memfec.ldpc_cc_encoder(CC), digital.chunks_to_symbols_bf([-1, 1]),
+    graph.connect(data, memfec.ldpc_cc_encoder(CC), digital.chunks_to_symbols_bf([-1, 1]),
                   memfec.mca_channel(noise), decoder, compare, blocks.uchar_to_float(),
                   blocks.integrate_ff(4096), errors)
-    graph.connect(source, (compare, 1))
+    graph.connect(data, (compare, 1))
     graph.start()
     try:
-        wait_for(lambda: decoder.bits() > 5e6)
+        wait_until(lambda: decoder.bits() > 5e6)
         before = resident_bytes()
-        wait_for(lambda: decoder.bits() > 5e7)
+        wait_until(lambda: decoder.bits() > 5e7)
         assert resident_bytes() - before < 2e6
     finally:
         graph.stop()

@@ -63,22 +63,20 @@ alignment stream_aligner::examine()
     const std::vector<int> failures = failures_by_shift();
     d_decisions.clear();
 
-    // Six standard deviations of a count that is left to chance.
+    // Erased or constant stretches move every count alike, so one must stand out from the
+    // rest: by six standard deviations of a count that is left to chance.
     const double margin = 3 * std::sqrt(d_checks);
-    const double chance = d_checks / 2.0;
+    std::vector<int> sorted = failures;
+    std::sort(sorted.begin(), sorted.end());
+    const int usual = sorted[sorted.size() / 2];
     alignment found;
-    found.in_place = failures[0] < chance - margin;
-    double fewest = std::min<double>(chance, failures[0]) - margin;
-    for (int items = 1; items < d_period_bits; ++items)
-        if (const int count = failures[items * d_bits_per_item % d_period_bits];
-            count < fewest) {
-            fewest = count;
+    found.inverted = sorted.back() > std::max(sorted[sorted.size() - 2], d_checks / 2) + margin;
+    if (sorted.front() > std::min(usual, d_checks / 2) - margin)
+        return found;
+    found.in_place = failures[0] <= sorted.front() + margin;
+    for (int items = d_period_bits - 1; items > 0 && !found.in_place; --items)
+        if (failures[items * d_bits_per_item % d_period_bits] == sorted.front())
             found.missing_items = items;
-        }
-    // Constant decisions fail at every shift, and inverted ones at just one.
-    found.inverted = std::count_if(failures.begin(), failures.end(), [&](int count) {
-                         return count > chance + margin;
-                     }) == 1;
     return found;
 }
 
