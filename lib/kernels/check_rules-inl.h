@@ -19,7 +19,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {
 
-//! Near sum-product in 8 bits: only the three least certain inputs weaken an answer.
+/*!
+ * Near sum-product in 8 bits, after approximate min*: the least certain bit hears all the
+ * others, and they hear all inputs, their own included.
+ *
+ * Keeping only three minima takes more instructions, and loses 0.1 dB on 5G and CCSDS
+ * codes, whose checks have many weak inputs.
+ */
 template <class D>
 class fast_rule
 {
@@ -34,29 +40,25 @@ public:
         const D d;
         const DU du;
         const VU limit = hn::Set(du, belief_format<int8_t>::check_limit);
-        VU least = limit;
-        VU second = limit;
-        VU third = limit;
-        V sign = hn::Set(d, degree % 2 == 1 ? -1 : 0);
+        VU least = hn::BitCast(du, hn::Abs(inputs[0]));
+        VU rest = limit;
+        V sign = degree % 2 == 1 ? hn::Not(inputs[0]) : inputs[0];
         repeat(degree, [&](int i) HWY_ATTR {
+            if (i == 0)
+                return;
             const VU size = hn::BitCast(du, hn::Abs(inputs[i]));
-            sign = hn::Xor(sign, inputs[i]);
-            if (i > 1)
-                third = hn::Min(third, hn::Max(second, size));
-            if (i > 0)
-                second = hn::Min(second, hn::Max(least, size));
+            const VU loser = hn::Max(least, size);
             least = hn::Min(least, size);
+            rest = i == 1 ? loser : rough_box_plus(rest, loser);
+            sign = hn::Xor(sign, inputs[i]);
         });
+        rest = hn::Min(rest, limit);
 
-        const V for_least = with_sign(box_plus(second, third), sign);
-        const V for_second = with_sign(box_plus(least, third), sign);
-        const V for_others = with_sign(box_plus(box_plus(least, second), third), sign);
+        const V for_least = with_sign(rest, sign);
+        const V for_others = with_sign(box_plus(least, rest), sign);
         repeat(degree, [&](int i) HWY_ATTR {
-            const V size = hn::Abs(inputs[i]);
-            V answer = hn::IfThenElse(
-                hn::Eq(size, hn::BitCast(d, second)), for_second, for_others);
-            answer =
-                hn::IfThenElse(hn::Eq(size, hn::BitCast(d, least)), for_least, answer);
+            const auto is_least = hn::Eq(hn::Abs(inputs[i]), hn::BitCast(d, least));
+            const V answer = hn::IfThenElse(is_least, for_least, for_others);
             emit(i, hn::IfNegativeThenElse(inputs[i], hn::Neg(answer), answer));
         });
     }
@@ -65,10 +67,18 @@ private:
     using DU = hn::RebindToUnsigned<D>;
     using VU = hn::Vec<DU>;
 
-    HWY_INLINE VU box_plus(VU smaller, VU larger) const
+    //! Leaves out ln(1 + e^-(a + b)), which matters only when both are small.
+    HWY_INLINE VU rough_box_plus(VU a, VU b) const
     {
-        return hn::SaturatedSub(hn::Add(smaller, d_jacobian(hn::Add(smaller, larger))),
-                                d_jacobian(hn::Sub(larger, smaller)));
+        const VU smaller = hn::Min(a, b);
+        return hn::SaturatedSub(smaller, d_jacobian(hn::Sub(hn::Max(a, b), smaller)));
+    }
+
+    HWY_INLINE VU box_plus(VU a, VU b) const
+    {
+        const VU smaller = hn::Min(a, b);
+        return hn::SaturatedSub(hn::Add(smaller, d_jacobian(hn::Add(a, b))),
+                                d_jacobian(hn::Sub(hn::Max(a, b), smaller)));
     }
 
     static HWY_INLINE V with_sign(VU size, V sign)
@@ -88,7 +98,7 @@ public:
     using V = hn::Vec<D>;
 
     float_rule(D /*d*/, const rule_settings& settings, int max_degree)
-        : d_odds(max_degree), d_sizes(max_degree), d_settings(settings)
+        : d_doubts(max_degree), d_sizes(max_degree), d_settings(settings)
     {
     }
 
@@ -114,31 +124,38 @@ public:
 private:
     static constexpr float limit = belief_format<float>::check_limit;
 
-    // The tanh rule on the odds of being wrong, e^-|LLR|. Unlike tanh, they stay exact
-    // for large LLRs.
-    static HWY_INLINE V odds_of(V size) { return hn::Exp(D(), hn::Neg(size)); }
+    // The tanh rule on the probabilities of being wrong. Unlike tanh, they stay exact for
+    // large LLRs.
+    static HWY_INLINE V doubt_of(V size)
+    {
+        const V odds = hn::Exp(D(), hn::Neg(size));
+        return hn::Div(odds, hn::Add(odds, hn::Set(D(), 1.0F)));
+    }
     static HWY_INLINE V box_plus(V a, V b)
     {
-        return hn::Div(hn::Add(a, b), hn::MulAdd(a, b, hn::Set(D(), 1.0F)));
+        return hn::MulAdd(a, hn::NegMulAdd(b, hn::Set(D(), 2.0F), hn::Set(D(), 1.0F)), b);
     }
-    static HWY_INLINE V size_of(V odds)
+    static HWY_INLINE V size_of(V doubt)
     {
-        return hn::Abs(hn::Log(D(), hn::Max(odds, hn::Set(D(), std::exp(-limit)))));
+        const V least = hn::Max(doubt, hn::Set(D(), std::exp(-limit)));
+        return hn::Abs(hn::Log(D(), hn::Div(least, hn::Sub(hn::Set(D(), 1.0F), least))));
     }
 
     HWY_INLINE void sum_product(int degree)
     {
         V before = hn::Zero(D());
         for (int i = 0; i < degree; ++i) {
-            d_odds[i] = odds_of(d_sizes[i]);
+            d_doubts[i] = doubt_of(d_sizes[i]);
             d_sizes[i] = before;
-            before = box_plus(before, d_odds[i]);
+            before = box_plus(before, d_doubts[i]);
         }
         V after = hn::Zero(D());
         for (int i = degree - 1; i >= 0; --i) {
-            d_sizes[i] = size_of(box_plus(d_sizes[i], after));
-            after = box_plus(after, d_odds[i]);
+            d_sizes[i] = box_plus(d_sizes[i], after);
+            after = box_plus(after, d_doubts[i]);
         }
+        for (int i = 0; i < degree; ++i)
+            d_sizes[i] = size_of(d_sizes[i]);
     }
 
     // Exact for the least certain bit; the others hear all inputs, their own included.
@@ -147,15 +164,15 @@ private:
         V weakest = hn::Zero(D());
         V rest = hn::Zero(D());
         for (int i = 0; i < degree; ++i) {
-            d_odds[i] = odds_of(d_sizes[i]);
-            rest = box_plus(rest, hn::Min(weakest, d_odds[i]));
-            weakest = hn::Max(weakest, d_odds[i]);
+            d_doubts[i] = doubt_of(d_sizes[i]);
+            rest = box_plus(rest, hn::Min(weakest, d_doubts[i]));
+            weakest = hn::Max(weakest, d_doubts[i]);
         }
         const V for_weakest = size_of(rest);
         const V for_others = size_of(box_plus(rest, weakest));
         for (int i = 0; i < degree; ++i)
             d_sizes[i] =
-                hn::IfThenElse(hn::Eq(d_odds[i], weakest), for_weakest, for_others);
+                hn::IfThenElse(hn::Eq(d_doubts[i], weakest), for_weakest, for_others);
     }
 
     HWY_INLINE void min_sum(int degree)
@@ -175,7 +192,7 @@ private:
         }
     }
 
-    vector_array<V, int> d_odds;
+    vector_array<V, int> d_doubts;
     vector_array<V, int> d_sizes;
     rule_settings d_settings;
 };

@@ -16,126 +16,177 @@ namespace {
 
 using byte_tag = hn::ScalableTag<int8_t>;
 using byte_vector = hn::Vec<byte_tag>;
+using circulant_edge = circulant_schedule::edge;
 constexpr int byte_lanes = hn::MaxLanes(byte_tag());
 constexpr int8_t certainly_zero = -belief_format<int8_t>::certain;
 
-int last_vector(int size) { return (size - 1) / byte_lanes * byte_lanes; }
+int vectors_in(int size) { return (size + byte_lanes - 1) / byte_lanes; }
 
-// Callers go from the last vector to the first, so that what the last one writes past
-// the end of the first copy is overwritten by the start of the second.
-HWY_INLINE void store_twice(byte_vector beliefs, int size, int8_t* first_copy)
+int wrapped(int position, int size)
 {
-    hn::StoreU(beliefs, byte_tag(), first_copy);
-    hn::StoreU(beliefs, byte_tag(), first_copy + size);
+    return position < size ? position : position - size;
 }
 
+HWY_INLINE void repeat_first_vector(int8_t* buffer, int size)
+{
+    hn::StoreU(hn::LoadU(byte_tag(), buffer), byte_tag(), buffer + size);
+}
+
+//! Returns the belief that stood there.
+int8_t replace_belief(int8_t* buffer, int size, int position, int8_t belief)
+{
+    if (position < byte_lanes)
+        buffer[size + position] = belief;
+    return std::exchange(buffer[position], belief);
+}
+
+//! One block row, and where its part of each array starts.
+struct block_row {
+    int size;
+    const circulant_edge* edges;
+    const uint32_t* reads;
+    int8_t** columns;
+    int8_t** spares;
+    int8_t* messages;
+};
+
 template <class Degree>
-HWY_FLATTEN HWY_NOINLINE void update_block_row(Degree degree,
-                                               int size,
-                                               const fast_rule<byte_tag>& rule,
-                                               const circulant_schedule::edge* edges,
-                                               bool fresh,
-                                               int8_t* beliefs,
-                                               int8_t* messages)
+HWY_FLATTEN HWY_NOINLINE void
+update_block_row(Degree degree, const fast_rule<byte_tag>& rule, block_row row)
 {
     const byte_tag d;
     vector_array<byte_vector, Degree> inputs(degree);
-    for (int check = last_vector(size); check >= 0; check -= byte_lanes) {
-        int8_t* const column = beliefs + check;
-        repeat(degree,
-               [&](int i) HWY_ATTR { inputs[i] = hn::LoadU(d, column + edges[i].read); });
-        if (!fresh)
-            repeat(degree, [&](int i) HWY_ATTR {
-                inputs[i] =
-                    hn::SaturatedSub(inputs[i], hn::LoadU(d, messages + i * byte_lanes));
-            });
-        rule(degree, inputs, [&](int i, byte_vector answer) HWY_ATTR {
-            const byte_vector belief = hn::SaturatedAdd(inputs[i], answer);
-            store_twice(belief, size, column + edges[i].write);
-            hn::StoreU(hn::Sub(belief, inputs[i]), d, messages + i * byte_lanes);
+    vector_array<const int8_t*, Degree> sources(degree);
+    repeat(degree, [&](int i) { sources[i] = row.columns[row.edges[i].column]; });
+    for (int check = 0; check < row.size; check += byte_lanes) {
+        const auto belief = [&](int i) HWY_ATTR {
+            return hn::LoadU(d, sources[i] + row.reads[i]);
+        };
+        const auto message = [&](int i) HWY_ATTR {
+            return hn::LoadU(d, row.messages + i * byte_lanes);
+        };
+        repeat(degree, [&](int i) HWY_ATTR {
+            inputs[i] = hn::SaturatedSub(belief(i), message(i));
         });
-        messages += degree * byte_lanes;
+        rule(degree, inputs, [&](int i, byte_vector answer) HWY_ATTR {
+            replace_message(d,
+                            belief(i),
+                            message(i),
+                            answer,
+                            row.spares[i] + check,
+                            row.messages + i * byte_lanes);
+        });
+        row.reads += degree;
+        row.messages += degree * byte_lanes;
     }
+    repeat(degree, [&](int i) HWY_ATTR { repeat_first_vector(row.spares[i], row.size); });
 }
 
-void merge_change(const circulant_schedule::merge& merge, int size, int8_t* beliefs)
+//! Adds what a second edge on one column changed to the output of the first.
+void merge_into_twin(const block_row& row, int second)
 {
     const byte_tag d;
-    for (int check = last_vector(size); check >= 0; check -= byte_lanes) {
-        int8_t* const column = beliefs + check;
-        const byte_vector change = hn::SaturatedSub(hn::LoadU(d, column + merge.after),
-                                                    hn::LoadU(d, column + merge.before));
-        store_twice(hn::SaturatedAdd(hn::LoadU(d, column + merge.target), change),
-                    size,
-                    column + merge.target);
+    const int size = row.size;
+    const circulant_edge edge = row.edges[second];
+    const int start = row.edges[edge.twin].start;
+    const int8_t* const before = row.columns[edge.column];
+    const int8_t* const after = row.spares[second];
+    int8_t* const target = row.spares[edge.twin];
+    for (int check = 0; check < size; check += byte_lanes) {
+        const byte_vector change =
+            hn::SaturatedSub(hn::LoadU(d, after + wrapped(check + edge.twin_start, size)),
+                             hn::LoadU(d, before + wrapped(check + start, size)));
+        hn::StoreU(
+            hn::SaturatedAdd(hn::LoadU(d, target + check), change), d, target + check);
     }
+    repeat_first_vector(target, size);
 }
 
 void update_circulants(const circulant_schedule& schedule,
-                       bool fresh,
-                       int8_t* beliefs,
+                       int8_t** columns,
+                       int8_t** spares,
                        int8_t* messages)
 {
     const fast_rule<byte_tag> rule{ byte_tag() };
     const int size = schedule.size;
-    const circulant_schedule::edge* edges = schedule.edges.data();
-    const circulant_schedule::merge* merges = schedule.merges.data();
-    for (const circulant_schedule::layer& layer : schedule.layers) {
+    block_row row{ size,    schedule.edges.data(), schedule.reads.data(), columns, spares,
+                   messages };
+    for (const circulant_schedule::layer layer : schedule.layers) {
         // A bit that is certainly zero leaves a check as if it were not there.
         int8_t hidden = 0;
-        if (layer.missing_edge >= 0)
-            hidden = std::exchange(
-                beliefs[edges[layer.missing_edge].read + layer.missing_check],
-                certainly_zero);
-        with_degree(layer.degree, [&](auto degree) HWY_ATTR {
-            update_block_row(degree, size, rule, edges, fresh, beliefs, messages);
-        });
         if (layer.missing_edge >= 0) {
-            int8_t* const bit =
-                beliefs + edges[layer.missing_edge].write + layer.missing_check;
-            bit[0] = bit[size] = hidden;
-            const int vector = (size - 1) / byte_lanes - layer.missing_check / byte_lanes;
-            messages[(vector * layer.degree + layer.missing_edge) * byte_lanes +
-                     layer.missing_check % byte_lanes] = 0;
+            const circulant_edge& edge = row.edges[layer.missing_edge];
+            const int position = wrapped(edge.start + layer.missing_check, size);
+            hidden = replace_belief(columns[edge.column], size, position, certainly_zero);
         }
-        for (int i = 0; i < layer.merges; ++i)
-            merge_change(*merges++, size, beliefs);
-        edges += layer.degree;
-        messages += layer.degree * (last_vector(size) + byte_lanes);
+        with_degree(layer.degree,
+                    [&](auto degree) HWY_ATTR { update_block_row(degree, rule, row); });
+        if (layer.missing_edge >= 0) {
+            replace_belief(spares[layer.missing_edge], size, layer.missing_check, hidden);
+            const int vector =
+                layer.missing_check / byte_lanes * layer.degree + layer.missing_edge;
+            row.messages[vector * byte_lanes + layer.missing_check % byte_lanes] = 0;
+        }
+
+        for (int i = 0; layer.has_twins && i < layer.degree; ++i)
+            if (row.edges[i].twin >= 0)
+                merge_into_twin(row, i);
+        for (int i = 0; i < layer.degree; ++i)
+            if (row.edges[i].twin < 0)
+                std::swap(columns[row.edges[i].column], spares[i]);
+        row.edges += layer.degree;
+        row.reads += layer.degree * vectors_in(size);
+        row.messages += layer.degree * vectors_in(size) * byte_lanes;
     }
 }
 
-bool block_row_holds(int degree, int size, const uint32_t* resting, const int8_t* beliefs)
+template <class Degree>
+HWY_FLATTEN bool block_row_holds(Degree degree,
+                                 int size,
+                                 const circulant_edge* edges,
+                                 const uint32_t* reads,
+                                 int8_t* const* columns)
 {
     const byte_tag d;
     byte_vector failed = hn::Zero(d);
-    auto within = hn::FirstN(d, size - last_vector(size));
-    for (int check = last_vector(size); check >= 0; check -= byte_lanes) {
-        byte_vector parity = hn::Set(d, degree % 2 == 1 ? -1 : 0);
-        for (int i = 0; i < degree; ++i)
-            parity = hn::Xor(parity, hn::LoadU(d, beliefs + resting[i] + check));
-        failed = hn::Or(failed, hn::IfThenElseZero(within, parity));
-        within = hn::FirstN(d, byte_lanes);
+    byte_vector parity = failed;
+    for (int check = 0; check < size; check += byte_lanes, reads += degree) {
+        failed = hn::Or(failed, parity);
+        parity = hn::Set(d, degree % 2 == 1 ? -1 : 0);
+        repeat(degree, [&](int i) HWY_ATTR {
+            parity = hn::Xor(parity, hn::LoadU(d, columns[edges[i].column] + reads[i]));
+        });
     }
-    return hn::AllFalse(d, hn::Lt(failed, hn::Zero(d)));
+    const auto within = hn::FirstN(d, (size - 1) % byte_lanes + 1);
+    return hn::AllFalse(
+        d, hn::Lt(hn::Or(failed, hn::IfThenElseZero(within, parity)), hn::Zero(d)));
 }
 
-bool circulants_hold(const circulant_schedule& schedule, int8_t* beliefs)
+bool circulants_hold(const circulant_schedule& schedule, int8_t* const* columns)
 {
-    const uint32_t* resting = schedule.resting.data();
-    for (const circulant_schedule::layer& layer : schedule.layers) {
-        int8_t unused = 0;
-        int8_t& missing = layer.missing_edge >= 0
-                              ? beliefs[resting[layer.missing_edge] + layer.missing_check]
-                              : unused;
-        const int8_t hidden = std::exchange(missing, certainly_zero);
-        const bool holds = block_row_holds(layer.degree, schedule.size, resting, beliefs);
-        missing = hidden;
-        if (!holds)
-            return false;
-        resting += layer.degree;
+    const int size = schedule.size;
+    const circulant_edge* edges = schedule.edges.data();
+    const uint32_t* reads = schedule.resting_reads.data();
+    bool holds = true;
+    for (auto layer = schedule.layers.begin(); holds && layer != schedule.layers.end();
+         ++layer) {
+        int8_t hidden = certainly_zero;
+        const auto swap_missing_bit = [&] {
+            if (layer->missing_edge < 0)
+                return;
+            const circulant_edge& edge = edges[layer->missing_edge];
+            const int position = wrapped(edge.resting_start + layer->missing_check, size);
+            hidden = replace_belief(columns[edge.column], size, position, hidden);
+        };
+        swap_missing_bit();
+        with_degree(layer->degree, [&](auto degree) HWY_ATTR {
+            holds = block_row_holds(degree, size, edges, reads, columns);
+        });
+        swap_missing_bit();
+        edges += layer->degree;
+        reads += layer->degree * vectors_in(size);
     }
-    return true;
+    return holds;
 }
 
 circulant_check_kernels make_circulant_kernels()

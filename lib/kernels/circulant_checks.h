@@ -11,49 +11,51 @@ namespace gr::memfec {
  * The code stage for one frame of a quasi-cyclic code: a block row's checks fill the
  * lanes.
  *
- * A block column's beliefs stand twice over, back to back, so that any rotation is a
- * plain load. Each edge reads the copy that the column's previous edge wrote, and writes
- * another in its own rotation. All offsets count from the start of the beliefs.
+ * Each block column's beliefs stand in a buffer, followed by a copy of their first
+ * vector, so that any rotation is a plain load. An edge reads the column's buffer, writes
+ * a spare one in its own rotation, and swaps the two: stores are aligned and stay in the
+ * cache.
  */
 struct circulant_schedule {
     struct edge {
-        uint32_t read;
-        uint32_t write;
-    };
-    //! Adds a second edge's change to a column that stands twice in one block row.
-    struct merge {
-        uint32_t target;
-        uint32_t before;
-        uint32_t after;
+        int column;
+        //! An earlier edge of this block row on the same column, or -1.
+        int twin;
+        //! Where check 0 reads: in the column's buffer, between iterations, and in this
+        //! edge's output when it is merged into its twin's.
+        int start;
+        int resting_start;
+        int twin_start;
     };
     struct layer {
         int degree = 0;
-        int merges = 0;
+        bool has_twins = false;
         //! One check of one edge that the matrix lacks; -1 for none.
         int missing_edge = -1;
         int missing_check = 0;
     };
 
     int size = 0;
+    int max_degree = 0;
     std::vector<layer> layers;
     std::vector<edge> edges;
-    std::vector<merge> merges;
-    //! Where each edge's beliefs stand between iterations.
-    std::vector<uint32_t> resting;
-
-    //! Bytes that each edge's messages take at most.
-    int message_stride() const { return (size + max_lanes - 1) / max_lanes * max_lanes; }
+    //! [layer][vector][edge]: where that vector of checks reads, for `start` and
+    //! `resting_start`.
+    std::vector<uint32_t> reads;
+    std::vector<uint32_t> resting_reads;
 };
 
 struct circulant_check_kernels {
-    //! Updates each check once. If `fresh`, the messages count as zero.
+    //! Updates each check once. `columns` and `spares` point to the buffers, and are
+    //! shuffled. `messages` has a vector for each of `reads`.
     void (*update)(const circulant_schedule& schedule,
-                   bool fresh,
-                   int8_t* beliefs,
+
+                   int8_t** columns,
+                   int8_t** spares,
                    int8_t* messages);
 
     //! Whether every check holds. Leaves the beliefs as it found them.
-    bool (*satisfied)(const circulant_schedule& schedule, int8_t* beliefs);
+    bool (*satisfied)(const circulant_schedule& schedule, int8_t* const* columns);
 
     static circulant_check_kernels choose();
 };

@@ -32,16 +32,20 @@ HWY_FLATTEN HWY_NOINLINE void update_layered(Degree degree,
     const V stale = hn::VecFromMask(d, mask_from_lanes(d, fresh));
     vector_array<V, Degree> inputs(degree);
     for (int check = 0; check < checks; ++check) {
+        const auto slot = [&](int i) { return beliefs + edges.slots[i] * lanes; };
+        const auto message = [&](int i) HWY_ATTR {
+            return hn::AndNot(stale, hn::LoadU(d, edges.messages + i * lanes));
+        };
         repeat(degree, [&](int i) HWY_ATTR {
-            inputs[i] = subtract_beliefs(
-                hn::LoadU(d, beliefs + edges.slots[i] * lanes),
-                hn::AndNot(stale, hn::LoadU(d, edges.messages + i * lanes)));
+            inputs[i] = subtract_beliefs(hn::LoadU(d, slot(i)), message(i));
         });
         rule(degree, inputs, [&](int i, V answer) HWY_ATTR {
-            const V belief = add_beliefs(inputs[i], answer);
-            hn::StoreU(belief, d, beliefs + edges.slots[i] * lanes);
-            // What saturation let through; taking out more would collapse the belief.
-            hn::StoreU(hn::Sub(belief, inputs[i]), d, edges.messages + i * lanes);
+            replace_message(d,
+                            hn::LoadU(d, slot(i)),
+                            message(i),
+                            answer,
+                            slot(i),
+                            edges.messages + i * lanes);
         });
         edges.slots += degree;
         edges.messages += degree * lanes;

@@ -124,12 +124,9 @@ void put_answers(
         const auto message = hn::LoadU(d, messages + i * width);
         const auto answer =
             hn::Clamp(hn::LoadU(d, answers + i * width), hn::Neg(limit), limit);
-        const auto rest = subtract_beliefs(belief, message);
-        const auto updated = add_beliefs(rest, oriented(d, answer, bits.flips, i));
-        hn::StoreU(hn::IfThenElse(due, updated, belief), d, slot);
-        hn::StoreU(hn::IfThenElse(due, hn::Sub(updated, rest), message),
-                   d,
-                   messages + i * width);
+        const auto renewed =
+            hn::IfThenElse(due, oriented(d, answer, bits.flips, i), message);
+        replace_message(d, belief, message, renewed, slot, messages + i * width);
     }
 }
 

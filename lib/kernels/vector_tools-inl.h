@@ -123,6 +123,30 @@ HWY_INLINE V subtract_beliefs(V a, V b)
         return hn::SaturatedSub(a, b);
 }
 
+/*!
+ * Stores a belief with `answer` in place of `message`, and as the new message what
+ * saturation let through.
+ *
+ * The belief thus stays the exact sum of its messages. Taking the old message out first
+ * would lose a contrary one to saturation, in each iteration anew, until the frame
+ * collapsed.
+ */
+template <class D, class V>
+HWY_INLINE void replace_message(D d,
+                                V belief,
+                                V message,
+                                V answer,
+                                hn::TFromD<D>* new_belief,
+                                hn::TFromD<D>* new_message)
+{
+    const V updated = add_beliefs(belief, hn::Sub(answer, message));
+    hn::StoreU(updated, d, new_belief);
+    if constexpr (std::is_same_v<hn::TFromD<D>, float>)
+        hn::StoreU(answer, d, new_message);
+    else
+        hn::StoreU(hn::Sub(updated, hn::Sub(belief, message)), d, new_message);
+}
+
 //! The low bytes of four vectors of floats, after rounding. Values must fit in 16 bits.
 template <class D8, class V>
 HWY_INLINE hn::Vec<D8> round_to_bytes(D8 d8, V a, V b, V c, V d)

@@ -6,6 +6,8 @@
 
 #include <volk/volk_alloc.hh>
 
+#include <cstring>
+
 namespace gr::memfec {
 namespace {
 
@@ -19,9 +21,13 @@ public:
           d_edges(plan.code.structure().checks->edges()),
           d_first_beliefs(plan, d_plan.layout, channel), d_slots(d_plan.layout.slots),
           d_information(plan.code.k()), d_bits(plan.code.k()),
-          d_beliefs(d_plan.belief_bytes + max_lanes),
-          d_messages(d_plan.checks.edges.size() * d_plan.checks.message_stride())
+          d_messages(d_plan.checks.reads.size() * d_kernels.lanes())
     {
+        const std::size_t buffer_size = padded_rows(d_plan.checks.size) + max_lanes;
+        d_buffers.resize(d_plan.rotations.size() + d_plan.checks.max_degree);
+        d_beliefs.resize(d_buffers.size() * buffer_size);
+        for (std::size_t i = 0; i < d_buffers.size(); ++i)
+            d_buffers[i] = &d_beliefs[i * buffer_size];
     }
 
     void decode(const frame_batch& batch, frame_queue& queue) override
@@ -43,15 +49,18 @@ private:
         uint8_t* const bits =
             output.bits ? output.bits + frame * d_bits.size() : d_bits.data();
         d_first_beliefs.load(batch, frame, d_slots.data());
-        double_columns();
+        fill_columns();
+        std::fill(d_messages.begin(), d_messages.end(), 0);
 
+        int8_t** const columns = d_buffers.data();
+        int8_t** const spares = columns + d_plan.rotations.size();
         bool ok = false;
         int done = 0;
         while (!ok && done < d_iterations) {
             d_kernels.circulants.update(
-                d_plan.checks, done++ == 0, d_beliefs.data(), d_messages.data());
-            const bool satisfied =
-                d_kernels.circulants.satisfied(d_plan.checks, d_beliefs.data());
+                d_plan.checks, columns, spares, d_messages.data());
+            ++done;
+            const bool satisfied = d_kernels.circulants.satisfied(d_plan.checks, columns);
             if (satisfied || done == d_iterations)
                 ok = decide(bits) && satisfied;
         }
@@ -59,16 +68,14 @@ private:
         write_beliefs(output, frame, d_plan.layout, d_slots.data(), 1);
     }
 
-    void double_columns()
+    void fill_columns()
     {
         const int size = d_plan.checks.size;
-        const int8_t* column = d_slots.data();
-        for (const circulant_plan::resting_place& place : d_plan.columns) {
-            int8_t* copy = &d_beliefs[place.offset];
-            copy = std::copy(column + place.rotation, column + size, copy);
-            copy = std::copy_n(column, size, copy);
-            std::copy_n(column, place.rotation, copy);
-            column += size;
+        for (std::size_t i = 0; i < d_plan.rotations.size(); ++i) {
+            const int8_t* const column = &d_slots[i * size];
+            std::rotate_copy(
+                column, column + d_plan.rotations[i], column + size, d_buffers[i]);
+            std::memmove(d_buffers[i] + size, d_buffers[i], max_lanes);
         }
     }
 
@@ -76,10 +83,13 @@ private:
     bool decide(uint8_t* bits)
     {
         const int size = d_plan.checks.size;
-        int8_t* column = d_slots.data();
-        for (const circulant_plan::resting_place& place : d_plan.columns)
-            column = std::copy_n(
-                &d_beliefs[place.offset + size - place.rotation], size, column);
+        for (std::size_t i = 0; i < d_plan.rotations.size(); ++i) {
+            const int8_t* const column = d_buffers[i];
+            std::rotate_copy(column,
+                             column + size - d_plan.rotations[i],
+                             column + size,
+                             &d_slots[i * size]);
+        }
 
         const slot_map& information = d_plan.layout.information;
         const int8_t* beliefs = d_slots.data();
@@ -101,8 +111,10 @@ private:
     volk::vector<int8_t> d_slots;
     volk::vector<int8_t> d_information;
     volk::vector<uint8_t> d_bits;
-    volk::vector<int8_t> d_beliefs;
     volk::vector<int8_t> d_messages;
+    volk::vector<int8_t> d_beliefs;
+    //! Each block column's, then the spare ones.
+    std::vector<int8_t*> d_buffers;
 };
 
 } // namespace

@@ -8,19 +8,12 @@ namespace gr::memfec {
 
 //! A quasi-cyclic code, arranged so that one frame fills the lanes.
 struct circulant_plan {
-    //! Where a block column's doubled beliefs rest between iterations.
-    struct resting_place {
-        uint32_t offset;
-        //! The copy starts with this bit of the block column.
-        int rotation;
-    };
-
     slot_layout layout;
     circulant_schedule checks;
-    std::vector<resting_place> columns;
-    std::size_t belief_bytes = 0;
+    //! The bit that each block column's buffer starts with between iterations.
+    std::vector<int> rotations;
 
-    explicit circulant_plan(const code_structure& code);
+    circulant_plan(const code_structure& code, int lanes);
 
     //! Whether the code has circulants, and large enough ones to pay.
     static bool suits(const code_structure& code);

@@ -12,7 +12,8 @@ receiver_plan::receiver_plan(const memfec::code& code, const receiver_options& o
     const bool zeros_known = options.window.known_tail || !structure.convolutional;
     lanes = std::make_shared<lane_plan>(structure, zeros_known, fast());
     if (fast() && circulant_plan::suits(structure))
-        circulants = std::make_shared<circulant_plan>(structure);
+        circulants =
+            std::make_shared<circulant_plan>(structure, kernels<int8_t>().lanes());
 }
 
 void receiver_plan::set_models(const receiver_options& changed)
