@@ -26,8 +26,10 @@ struct belief_format<int8_t> {
 template <>
 struct belief_format<float> {
     static constexpr float steps_per_unit = 1.0F;
-    static constexpr float check_limit = 60.0F;
-    static constexpr float input_limit = 50.0F;
+    //! Echoes on zigzag parity make short loops. Larger messages let those run away, and
+    //! drag the rest of the frame along.
+    static constexpr float check_limit = 25.0F;
+    static constexpr float input_limit = 40.0F;
     static constexpr float certain = 1000.0F;
 };
 

@@ -45,23 +45,26 @@ frame_subset::frame_subset(const frame_batch& whole,
 
 void frame_subset::keep_successes() const
 {
+    for (std::size_t i = 0; i < d_frames.size(); ++i)
+        if (d_ok[i])
+            keep(i);
+}
+
+void frame_subset::keep(std::size_t i) const
+{
+    const auto copy_back = [&](const auto& storage, std::size_t width, auto* rows) {
+        if (rows && !storage.empty())
+            std::copy_n(&storage[i * width], width, rows + d_frames[i] * width);
+    };
     const decode_output& output = d_whole.output;
-    for (std::size_t i = 0; i < d_frames.size(); ++i) {
-        if (!d_ok[i])
-            continue;
-        const auto keep = [&](const auto& storage, std::size_t width, auto* rows) {
-            if (rows && !storage.empty())
-                std::copy_n(&storage[i * width], width, rows + d_frames[i] * width);
-        };
-        keep(d_ok, 1, output.ok);
-        keep(d_bits, d_k, output.bits);
-        keep(d_iterations, 1, output.iterations);
-        keep(d_information_llrs, d_k, output.information_llrs);
-        keep(d_llrs, d_n, output.llrs);
-        keep(d_codeword, d_n, output.codeword);
-        keep(d_states, d_state_values, output.states);
-        keep(d_edge_updates, 1, output.edge_updates);
-    }
+    copy_back(d_ok, 1, output.ok);
+    copy_back(d_bits, d_k, output.bits);
+    copy_back(d_iterations, 1, output.iterations);
+    copy_back(d_information_llrs, d_k, output.information_llrs);
+    copy_back(d_llrs, d_n, output.llrs);
+    copy_back(d_codeword, d_n, output.codeword);
+    copy_back(d_states, d_state_values, output.states);
+    copy_back(d_edge_updates, 1, output.edge_updates);
 }
 
 } // namespace gr::memfec

@@ -26,6 +26,8 @@ public:
 
     //! Replaces the whole batch's results by those of the copies that decoded.
     void keep_successes() const;
+    //! The same for the i-th copy, whether it decoded or not.
+    void keep(std::size_t i) const;
 
 private:
     frame_batch d_whole;

@@ -38,6 +38,11 @@ void decode_with_rescaled_retry(const code& code,
     }
     decode(again.batch());
     again.keep_successes();
+    // LLRs this small were mostly rounded to zero, so even a failed retry guesses better.
+    constexpr float too_small_for_8_bits = 8.0F;
+    for (std::size_t i = 0; i < gains.size(); ++i)
+        if (gains[i] > too_small_for_8_bits)
+            again.keep(i);
 }
 
 } // namespace gr::memfec

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A link written in plain NumPy, to test the receiver against."""
+
 from types import SimpleNamespace
 
 import numpy as np

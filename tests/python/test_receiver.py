@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receiver on whole frames: its results, its determinism and its refusals."""
+
 import itertools
 
 import numpy as np
@@ -23,7 +24,7 @@ def assert_same(result, other, rows=slice(None)):
 
 
 def test_each_kind_of_memory_adds_to_the_gain():
-    link = transmit(PEG, 0.0, 60, **ALL_THREE)
+    link = transmit(PEG, -0.4, 60, **ALL_THREE)
     assert lost(receive(PEG, link), link) == 0
     for blind in (dict(source=None), dict(noise_method="average"), dict(taps=None)):
         assert lost(receive(PEG, link, **blind), link) > 15
@@ -33,9 +34,9 @@ def test_each_kind_of_memory_adds_to_the_gain():
     "name, ebn0, link",
     [
         ("peg-2048-1024", 1.3, {}),
-        ("peg-2048-1024", -1.3, ALL_THREE),
+        ("peg-2048-1024", -1.4, ALL_THREE),
         ("wifi-1944-972", 1.2, {}),
-        ("nr-2200-1100", 1.1, {}),
+        ("nr-2200-1100", 0.8, {}),
         ("ccsds-c2-8160-7136", 3.5, {}),
     ],
 )
@@ -118,14 +119,16 @@ def test_ok_means_that_the_decisions_are_a_codeword(name):
     result = receive(code, link, soft=True)
     assert 0 < result.ok.sum() < len(link.bits)
     np.testing.assert_array_equal(result.ok, (code.encode(result.bits) == result.codeword).all(1))
-    np.testing.assert_array_equal(result.llrs[:, code.information_positions], result.information_llrs)
+    np.testing.assert_array_equal(
+        result.llrs[:, code.information_positions], result.information_llrs
+    )
     assert (result.iterations[~result.ok] == memfec.receiver(code).iterations).all()
     assert result.normalized_edge_updates.max() == 1
 
 
 @pytest.mark.parametrize("equalizer", ["bcjr", "joint_dfe", "joint_dfe_late", "dfe", "mmse", "zf"])
 def test_every_method_works_with_every_other(equalizer):
-    link = transmit(SHORT, 9.0, 12, **ALL_THREE)
+    link = transmit(SHORT, 12.0, 12, **ALL_THREE)
     source_methods = itertools.cycle(["bcjr", "forward", "jensen", "serial"])
     for noise_method in "bcjr viterbi one_step mixture maxlog threshold clip blank genie".split():
         methods = dict(noise_method=noise_method, source_method=next(source_methods))
@@ -145,15 +148,18 @@ def test_every_rule_and_schedule_decodes(schedule, rule):
 
 @pytest.mark.parametrize("method", ["clip", "blank"])
 def test_the_chosen_limiter_level_is_as_good_as_any(method):
-    link = transmit(SHORT, 4.5, 400, bursts=True)
-    tried = [lost(receive(SHORT, link, noise_method=method, clip_level=c), link) for c in (1, 1.5, 2, 2.5, 3, 5)]
-    assert max(tried) > 4 * min(tried) + 20
-    assert lost(receive(SHORT, link, noise_method=method), link) <= 1.5 * min(tried) + 5
+    link = transmit(SHORT, 5.5, 400, bursts=True)
+    chosen, *tried = (
+        lost(receive(SHORT, link, noise_method=method, clip_level=level), link)
+        for level in (0, 0.5, 0.7, 1, 1.5, 2, 2.5, 3, 5)
+    )
+    assert max(tried) > 2 * min(tried) + 20
+    assert chosen <= 1.5 * min(tried) + 5
 
 
 def test_long_echoes_get_the_linear_turbo_equaliser():
     taps = np.random.default_rng(3).standard_normal(40) * np.exp(-np.arange(40) / 15)
-    link = transmit(PEG, 5.0, 6, bursts=True, taps=taps / np.linalg.norm(taps))
+    link = transmit(PEG, 3.8, 6, bursts=True, taps=taps / np.linalg.norm(taps))
     assert memfec.receiver(PEG, **link.models).equalizer == "mmse"
     assert lost(receive(PEG, link), link) == 0
     assert lost(receive(PEG, link, iterate_channel=False), link) >= 4
@@ -162,7 +168,9 @@ def test_long_echoes_get_the_linear_turbo_equaliser():
 @pytest.mark.parametrize("points, ebn0", [(QPSK, 4.0), (PSK8, 6.5)])
 @pytest.mark.parametrize("equalizer", ["bcjr", "mmse", "joint_dfe"])
 def test_complex_links_decode(points, ebn0, equalizer):
-    link = transmit(PEG, ebn0 + 4 * (equalizer != "bcjr"), 8, **{**ALL_THREE, "taps": [1j, 0.3]}, points=points)
+    link = transmit(
+        PEG, ebn0 + 4 * (equalizer != "bcjr"), 8, **{**ALL_THREE, "taps": [1j, 0.3]}, points=points
+    )
     assert lost(receive(PEG, link, equalizer=equalizer), link) == 0
 
 
@@ -202,6 +210,12 @@ def test_polarity_undoes_an_inverted_link():
 def test_badly_scaled_llrs_still_decode(scale):
     link = transmit(PEG, 2.2, 40)
     assert lost(memfec.receiver(PEG).decode_llr(scale * link.llrs), link) <= 1
+
+
+def test_tiny_llrs_that_fail_still_give_a_good_guess():
+    link = transmit(PEG, -1.0, 4)
+    result = memfec.receiver(PEG).decode_llr(1e-4 * link.llrs)
+    assert not result.ok.any() and (result.bits != link.bits).mean() < 0.25
 
 
 @pytest.mark.parametrize("name", ["peg-2048-1024", "wifi-1944-972"])

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What each stage believes of a tiny frame, against enumeration and closed forms."""
+
 import itertools
 
 import numpy as np
@@ -23,14 +24,16 @@ def words(length, base=2):
 
 
 def bit_llrs(log_weights, bits):
-    return np.array([logsumexp(log_weights[b == 1]) - logsumexp(log_weights[b == 0]) for b in bits.T])
+    return np.array(
+        [logsumexp(log_weights[b == 1]) - logsumexp(log_weights[b == 0]) for b in bits.T]
+    )
 
 
 def log_densities(noise, residuals):
     """[..., states]"""
     sigmas = np.array(noise.sigmas)
     dimensions = 2 if np.iscomplexobj(residuals) else 1
-    return -np.abs(residuals[..., None]) ** 2 / (2 * sigmas**2) - dimensions * np.log(sigmas)
+    return -(np.abs(residuals[..., None]) ** 2) / (2 * sigmas**2) - dimensions * np.log(sigmas)
 
 
 def log_chain(noise, paths):
@@ -127,8 +130,8 @@ def test_the_source_stage_agrees_with_enumeration(order):
         zero = np.array(source.probabilities)[bits[:, i : i + order] @ place]
         log_weights += np.log(np.where(bits[:, i + order], 1 - zero, zero))
     for precision, error in [("float", 1e-3), ("auto", 0.6)]:
-        receiver = memfec.receiver(uncoded(n), source=source, precision=precision, iterations=1)
-        beliefs = receiver.decode_llr(llrs, soft=True).llrs
+        unit_llrs = memfec.noise_model.gaussian(np.sqrt(2))
+        beliefs = first_beliefs(llrs, source=source, noise=unit_llrs, precision=precision).llrs
         np.testing.assert_allclose(beliefs, bit_llrs(log_weights, bits[:, order:]), atol=error)
 
 
@@ -153,7 +156,9 @@ def test_forward_methods_follow_the_thesis(method):
 def test_weighted_sums_ignore_the_memory(method, combine):
     samples = 2 * draw(40)
     shares = np.log(THREE_STATES.steady_state)
-    one, zero = (combine(log_densities(THREE_STATES, samples - x) + shares, axis=1) for x in (1, -1))
+    one, zero = (
+        combine(log_densities(THREE_STATES, samples - x) + shares, axis=1) for x in (1, -1)
+    )
     result = first_beliefs(samples, noise=THREE_STATES, noise_method=method)
     np.testing.assert_allclose(result.llrs, one - zero, atol=1e-4)
 
@@ -171,7 +176,9 @@ def test_hard_state_estimates_follow_the_thesis(method):
     each = log_densities(TWO_STATES, residuals)
     threshold = np.sqrt(2 * 9 * 0.64 / (9 - 0.64) * np.log(0.75 * 3 / (0.25 * 0.8)))
     by_threshold = (np.abs(residuals) > threshold).astype(int)
-    before = np.vstack([TWO_STATES.steady_state, np.array(TWO_STATES.transitions)[by_threshold[:-1]]])
+    before = np.vstack(
+        [TWO_STATES.steady_state, np.array(TWO_STATES.transitions)[by_threshold[:-1]]]
+    )
     paths = words(10)
     likelihoods = each[np.arange(10), paths].sum(axis=1) + log_chain(TWO_STATES, paths)
     choices = dict(

@@ -46,6 +46,8 @@ struct channel_plan {
                  bool keep_states = false);
 
     int steps() const { return samples + lead; }
+    //! The frame's bits, and the zeros that fill its last symbol.
+    int padded_bits() const { return samples * trellis.shape.bits_per_symbol; }
     bool feeds_back() const;
     bool is_linear() const;
     //! The method picks one noise state for each sample.

@@ -24,9 +24,9 @@ public:
           d_trellis(channel->trellis, channel->steps(), d_kernels.lanes())
     {
         // The last symbol is padded with zeros; any steps after it are the next frame's.
-        const int padded_bits = channel->samples * channel->trellis.shape.bits_per_symbol;
+
         std::fill(d_port.priors() + d_kernels.lanes() * layout.sent.size(),
-                  d_port.priors() + d_kernels.lanes() * padded_bits,
+                  d_port.priors() + d_kernels.lanes() * channel->padded_bits(),
                   -belief_format<T>::certain);
     }
 

@@ -86,10 +86,8 @@ limiter::limiter(bool blanks,
 {
     const link_draws draws(taps, points, noise.dimensions());
     if (level == 0) {
-        // From the signal's own size up: lower levels look better than they are, because
-        // what they leave is far from Gaussian.
         double most = -1;
-        for (int step = 0; step < 32; ++step) {
+        for (int step = -8; step < 32; ++step) {
             const float candidate = std::pow(1.1F, step);
             const double information =
                 view_after(blanks, candidate, noise, draws).information();

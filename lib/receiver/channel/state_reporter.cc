@@ -27,6 +27,10 @@ state_reporter::state_reporter(const receiver_plan& plan, const channel_plan& ch
       d_smoother(d_kernels.trellis, d_plan.trellis, d_plan.steps()),
       d_metrics(d_plan.trellis.shape.branches() * d_observer.length())
 {
+    const auto priors = d_smoother.priors().begin();
+    std::fill(priors + plan.code.n(),
+              priors + d_plan.padded_bits(),
+              -belief_format<float>::certain);
 }
 
 void state_reporter::report(const frame_batch& batch,
