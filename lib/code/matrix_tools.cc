@@ -59,6 +59,17 @@ std::vector<int> index_range(int first, int last)
     return indices;
 }
 
+std::vector<int> without(const std::vector<int>& items, const std::vector<int>& removed)
+{
+    std::vector<int> rest;
+    std::set_difference(items.begin(),
+                        items.end(),
+                        removed.begin(),
+                        removed.end(),
+                        std::back_inserter(rest));
+    return rest;
+}
+
 std::vector<int> complement(const std::vector<int>& taken, int count)
 {
     std::vector<bool> is_taken(count);

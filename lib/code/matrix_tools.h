@@ -38,6 +38,9 @@ MEMFEC_API parity_check_matrix transposed(const parity_check_matrix& matrix);
 //! first, first + 1, ..., last - 1.
 MEMFEC_API std::vector<int> index_range(int first, int last);
 
+//! The items that are not in `removed`. Both lists ascend.
+std::vector<int> without(const std::vector<int>& items, const std::vector<int>& removed);
+
 //! The numbers below `count` that are not in `taken`, ascending.
 std::vector<int> complement(const std::vector<int>& taken, int count);
 

@@ -60,11 +60,8 @@ code_structure systematic_code(parity_check_matrix checks,
     auto solver = parity_solver::make(checks, unknown);
     if (!solver) {
         const std::vector<int> parity = last_independent_columns(checks, unknown);
-        std::set_difference(unknown.begin(),
-                            unknown.end(),
-                            parity.begin(),
-                            parity.end(),
-                            std::back_inserter(zero_columns));
+        for (const int column : without(unknown, parity))
+            zero_columns.push_back(column);
         solver = parity_solver::make(checks, parity);
     }
     code.solver = std::make_shared<const parity_solver>(std::move(solver).value());

@@ -30,10 +30,10 @@ def earliest_information(matrix):
 
 
 @pytest.mark.filterwarnings("ignore:.*generator matrix")
-@pytest.mark.parametrize("rows, columns", [(3, 8), (9, 10), (14, 12), (40, 70), (150, 260)])
+@pytest.mark.parametrize("rows, columns", [(3, 8), (9, 10), (14, 12), (40, 70), (330, 520)])
 def test_any_matrix_encodes_with_its_information_as_early_as_possible(rows, columns):
     random = np.random.default_rng(rows)
-    for weight in np.linspace(0.5, min(12, rows / 2), 12):
+    for weight in np.geomspace(0.5, min(40, rows / 2), 12):
         matrix = (random.random((rows, columns)) < weight / rows).astype(int)
         matrix[-1] = matrix[0] ^ matrix[1]
         matrix[:, -3] = matrix[:, -1]

@@ -13,7 +13,7 @@ inline void flip_bit(uint64_t* words, int bit)
     words[bit / 64] ^= uint64_t{ 1 } << (bit % 64);
 }
 
-//! Dense Gaussian elimination over GF(2), one vector at a time.
+//! Dense Gaussian elimination over GF(2), by the method of the "four Russians".
 class echelon_basis
 {
 public:
@@ -23,14 +23,22 @@ public:
     int rank() const { return d_rank; }
     bool full() const { return d_rank == d_dimension; }
 
-    //! Keeps the vector and returns true if it is independent of those kept so far.
-    bool insert(const uint64_t* vector);
+    //! Takes `count` vectors of words_for(dimension) words, one after another. Keeps each
+    //! that is independent of all before it, and returns their indices in the order kept.
+    std::vector<int> insert(const uint64_t* vectors, int count);
+    bool insert(const uint64_t* vector) { return !insert(vector, 1).empty(); }
 
     //! The inverse of the matrix whose rows are the vectors kept, by rows of
     //! words_for(dimension) words. The basis must be full and invertible.
     std::vector<uint64_t> inverse() const;
 
 private:
+    //! Clears one byte of the vector, or returns true if it was kept for a bit there.
+    bool reduce_or_keep(std::vector<uint64_t>& vector, int byte);
+    bool has_all_pivots(int byte) const;
+    //! The words from this byte's on that can be other than zero.
+    int words_from(int byte) const;
+
     int d_dimension;
     int d_words;
     int d_rank = 0;

@@ -28,6 +28,25 @@ public:
         std::transform(term, term + d_width, sum, sum, std::bit_xor<>());
     }
 
+    //! Offers these columns' vectors in turn, and returns those that the basis keeps.
+    std::vector<int> insert_into(echelon_basis& basis, const std::vector<int>& columns)
+    {
+        // A batch is long enough to fill the basis, and stops soon after it is full.
+        const std::size_t batch = 64 * d_width + 64;
+        std::vector<int> kept;
+        for (std::size_t first = 0; first < columns.size() && !basis.full();
+             first += batch) {
+            const int count = static_cast<int>(std::min(batch, columns.size() - first));
+            std::vector<uint64_t> vectors(count * d_width);
+            for (int i = 0; i < count; ++i)
+                std::copy_n((*this)[columns[first + i]], d_width, &vectors[i * d_width]);
+            for (const int i : basis.insert(vectors.data(), count))
+                kept.push_back(columns[first + i]);
+        }
+        std::sort(kept.begin(), kept.end());
+        return kept;
+    }
+
 private:
     std::size_t d_width;
     std::vector<uint64_t> d_words;
@@ -67,11 +86,7 @@ std::vector<int> first_columns_of_codewords(const parity_check_matrix& checks,
             codewords[column][word] = words[column];
     }
     echelon_basis basis(count);
-    std::vector<int> first;
-    for (int column = 0; column < checks.columns; ++column)
-        if (basis.insert(codewords[column]))
-            first.push_back(column);
-    return first;
+    return codewords.insert_into(basis, index_range(0, checks.columns));
 }
 
 } // namespace
@@ -83,29 +98,22 @@ std::vector<int> last_independent_columns(const parity_check_matrix& checks,
     const auto square =
         candidates.end() - std::min<std::ptrdiff_t>(checks.rows(), candidates.size());
     const triangulation order = triangulate(checks, { square, candidates.end() });
-    std::vector<int> independent, spare, chosen(square, candidates.end());
-    for (const auto& step : order.steps)
-        independent.push_back(step.column);
+    std::vector<int> independent, chosen;
     {
         column_vectors syndromes = gap_syndromes(checks, order);
         echelon_basis basis(static_cast<int>(order.gap_rows.size()));
-        for (const int column : order.gap_columns)
-            (basis.insert(syndromes[column]) ? independent : spare).push_back(column);
-        for (auto column = square; column != candidates.begin() && !basis.full();)
-            if (basis.insert(syndromes[*--column]))
-                chosen.push_back(*column);
+        independent = syndromes.insert_into(basis, order.gap_columns);
+        chosen = syndromes.insert_into(
+            basis, { std::make_reverse_iterator(square), candidates.rend() });
     }
-    std::sort(chosen.begin(), chosen.end());
+    chosen.insert(chosen.end(), square, candidates.end());
+    std::vector<int> gap = order.gap_columns;
+    std::sort(gap.begin(), gap.end());
+    const std::vector<int> spare = without(gap, independent);
     if (spare.empty())
         return chosen;
-    const auto dependent = first_columns_of_codewords(checks, independent, spare);
-    std::vector<int> result;
-    std::set_difference(chosen.begin(),
-                        chosen.end(),
-                        dependent.begin(),
-                        dependent.end(),
-                        std::back_inserter(result));
-    return result;
+    independent = without({ square, candidates.end() }, spare);
+    return without(chosen, first_columns_of_codewords(checks, independent, spare));
 }
 
 } // namespace gr::memfec

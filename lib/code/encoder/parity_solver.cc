@@ -69,9 +69,8 @@ std::vector<int> parity_solver::invert_gap(const parity_check_matrix& checks,
 
     echelon_basis basis(gap, true);
     std::vector<int> used_rows;
-    for (int i = 0; i < rows; ++i)
-        if (basis.insert(&dense[i * width]))
-            used_rows.push_back(order.gap_rows[i]);
+    for (const int i : basis.insert(dense.data(), rows))
+        used_rows.push_back(order.gap_rows[i]);
     if (basis.full()) {
         dense = basis.inverse();
         d_gap_inverse.reserve(std::size_t(d_gap_bytes) * gap);
