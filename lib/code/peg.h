@@ -26,6 +26,8 @@ struct peg_recipe {
     //! Keeps neighbouring information bits off the same check.
     bool separate_neighbours = false;
     uint64_t seed = 1;
+    //! If not empty, the parity bits' own degrees; `bit_degrees` are then the others'.
+    degree_distribution parity_degrees = {};
 };
 
 //! Progressive edge growth (Hu, Eleftheriou and Arnold, 2005): each new edge closes the

@@ -13,13 +13,30 @@ namespace gr::memfec {
 
 namespace {
 
+double total_share(const degree_distribution& shares)
+{
+    double total = 0;
+    for (const auto& term : shares)
+        total += term.second;
+    return total;
+}
+
+bool is_whole(double total) { return std::abs(total - 1) <= 0.01; }
+
+void require_whole(double total, const std::string& name)
+{
+    if (!is_whole(total))
+        throw std::invalid_argument("the shares of " + name + " sum to " +
+                                    std::to_string(total) + ", not to 1");
+}
+
 //! The degrees of `count` nodes, ascending.
 std::vector<int> node_degrees(const degree_distribution& shares,
                               int count,
                               int highest,
                               const std::string& name)
 {
-    double edges = 0, nodes = 0;
+    double nodes = 0;
     for (const auto& [degree, share] : shares) {
         if (degree < 1 || degree > highest)
             throw std::invalid_argument(name + " holds degree " + std::to_string(degree) +
@@ -27,12 +44,10 @@ std::vector<int> node_degrees(const degree_distribution& shares,
                                         std::to_string(highest));
         if (!(share >= 0))
             throw std::invalid_argument(name + " holds a share that is not 0 or more");
-        edges += share;
         nodes += share / degree;
     }
-    if (!(std::abs(edges - 1) <= 0.01))
-        throw std::invalid_argument("the shares of " + name + " sum to " +
-                                    std::to_string(edges) + ", not to 1");
+    if (!(nodes > 0))
+        throw std::invalid_argument("the shares of " + name + " sum to 0");
     std::vector<int> degrees;
     double so_far = 0;
     for (const auto& [degree, share] : shares) {
@@ -40,6 +55,23 @@ std::vector<int> node_degrees(const degree_distribution& shares,
         degrees.resize(std::lround(so_far / nodes * count), degree);
     }
     return degrees;
+}
+
+//! Information blocks and then parity blocks, each by descending degree.
+std::vector<int> column_degrees(const peg_recipe& recipe, int columns, int rows)
+{
+    const double bits = total_share(recipe.bit_degrees),
+                 parity = total_share(recipe.parity_degrees);
+    if (!is_whole(bits) || !is_whole(parity))
+        require_whole(bits + parity, "the bit degrees");
+    std::vector<int> degrees;
+    if (!recipe.parity_degrees.empty())
+        degrees = node_degrees(recipe.parity_degrees, rows, rows, "the parity degrees");
+    const int others = columns - static_cast<int>(degrees.size());
+    for (const int degree :
+         node_degrees(recipe.bit_degrees, others, rows, "the bit degrees"))
+        degrees.push_back(degree);
+    return { degrees.rbegin(), degrees.rend() };
 }
 
 //! Reorders sorted degrees so that those of each value are evenly spaced.
@@ -69,8 +101,7 @@ planned_degrees plan_degrees(const peg_recipe& recipe)
     const int columns = recipe.bits / size, rows = recipe.checks / size;
 
     planned_degrees plan;
-    plan.bits = node_degrees(recipe.bit_degrees, columns, rows, "the bit degrees");
-    std::reverse(plan.bits.begin(), plan.bits.end());
+    plan.bits = column_degrees(recipe, columns, rows);
     const auto parity = plan.bits.end() - rows;
     spread_evenly(plan.bits.begin(), parity);
     // The last columns of a triangle have little room below the diagonal.
@@ -88,6 +119,7 @@ planned_degrees plan_degrees(const peg_recipe& recipe)
         plan.checks.assign(rows, static_cast<int>((edges + rows - 1) / rows));
         return plan;
     }
+    require_whole(total_share(recipe.check_degrees), "the check degrees");
     plan.checks = node_degrees(recipe.check_degrees, rows, columns, "the check degrees");
     spread_evenly(plan.checks.begin(), plan.checks.end());
     const auto sockets =

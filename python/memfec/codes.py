@@ -82,10 +82,11 @@ def load_code(
 
 
 def save_code(code: code, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-    """Writes a code's parity-check matrix to a file.
+    """Writes a code to a file.
 
-    format is "alist", "qc" or "mtx"; by default the path's suffix, or else "alist". These
-    hold little but the matrix, so a UserWarning says if the file will encode differently.
+    format is "alist", "qc", "mtx" or "memfec"; by default the path's suffix, or else
+    "alist". The first three hold little but the matrix, for other tools; "memfec" also keeps
+    how it goes on the air. A UserWarning says if the file will encode differently.
     """
     from ._codetools import writers
 
@@ -104,6 +105,7 @@ def peg_code(
     k: int,
     bit_degrees: Mapping[int, float],
     *,
+    parity_degrees: Mapping[int, float] | None = None,
     check_degrees: Mapping[int, float] | None = None,
     lifting_size: int = 1,
     zigzag: bool = False,
@@ -114,6 +116,8 @@ def peg_code(
 
     bit_degrees: for each degree, the share of edges at bits of that degree; so
         lambda(x) = 0.3 x + 0.7 x^2 is {2: 0.3, 3: 0.7}.
+    parity_degrees: the same for the parity bits, which otherwise get the lowest degrees.
+        bit_degrees are then the information bits'; the two sum to 1 together or apart.
     check_degrees: the same for checks; by default their degrees are nearly equal.
     lifting_size: builds the matrix from circulants of this size, which divides n and k.
     zigzag: makes the parity part triangular, with two full diagonals. Without it, some
@@ -122,11 +126,11 @@ def peg_code(
     """
     if not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**64:
         raise ValueError("seed must be a whole number from 0 to 2**64 - 1")
-    bits, checks = (
+    bits, parity, checks = (
         {_size(degree, "a degree"): float(share) for degree, share in dict(shares).items()}
-        for shares in (bit_degrees, check_degrees or {})
+        for shares in (bit_degrees, parity_degrees or {}, check_degrees or {})
     )
     return _code.grow(
         _size(n, "n"), _size(k, "k"), bits, checks, _size(lifting_size, "lifting_size"),
-        zigzag, separate_neighbours, seed,
+        zigzag, separate_neighbours, seed, parity,
     )

@@ -63,6 +63,13 @@ def test_lifted_zigzags_join_into_one_chain():
     assert (found["lifting_size"], found["information_first"]) == (16, True)
 
 
+def test_parity_bits_may_have_higher_degrees_than_information_bits():
+    code = memfec.peg_code(400, 200, {3: 0.6}, parity_degrees={2: 0.3, 6: 0.1})
+    degrees = checks_of(code).getnnz(axis=0)
+    assert set(degrees[:200]) == {3}
+    assert np.bincount(degrees[200:]).tolist() == [0, 0, 180, 0, 0, 0, 20]
+
+
 def test_peg_follows_the_check_degrees_and_its_seed():
     def made(seed):
         return memfec.peg_code(400, 200, {3: 1}, check_degrees={4: 1 / 3, 8: 2 / 3}, seed=seed)

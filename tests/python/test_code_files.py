@@ -19,6 +19,7 @@ COMPLETE = "small.alist small.qc small.mtx small_array.mtx small_dense.csv small
 ALIST = (SAMPLES / "small.alist").read_text().splitlines()
 QC = (SAMPLES / "small.qc").read_text()
 MARKET = (SAMPLES / "small.mtx").read_text()
+OURS = (SAMPLES / "small.memfec").read_text()
 BASE = (SAMPLES / "small_base.txt").read_text()
 
 
@@ -158,6 +159,11 @@ def test_a_puncturing_line_removes_whole_blocks():
         (MARKET.replace("15 30 65", "900000000 30 65"), "too large"),
         (MARKET.replace("\n1 2 1", "\n1 2 3"), "line 3: .* only binary"),
         (MARKET.replace("\n1 2 1", "\n1 9 1"), "line 4: it repeats"),
+        (OURS.replace("layout: 1", "layout: 2"), "not version 1"),
+        (OURS.replace("# sent:", "# snt:"), "lacks the line '# sent:'"),
+        (OURS.replace("# sent:", "# sent: 31"), "line 4: sent holds 31"),
+        (OURS.replace("shortened: 3", "shortened: 1"), "twice"),
+        (OURS.replace("sent mask:", "sent mask: 1"), "needs 27 bits"),
         (MARKET.replace("integer", "complex"), "line 1"),
     ],
 )
@@ -225,6 +231,25 @@ def test_saving_keeps_what_the_format_can_hold_and_warns_of_the_rest(tmp_path):
     assert np.array_equal(again.encode(bits[:, :324]), code.encode(bits[:, :324]))
     with pytest.raises(ValueError, match="use alist or mtx"):
         memfec.save_code(memfec.load_code("ccsds-tc-128-64"), path, format="qc")
+
+
+def changed_sample():
+    code = memfec.load_code(MATRIX).shortened([2]).punctured([0, 20]).interleaved()
+    return code.scrambled("dvbs2").scrambled("ccsds")
+
+
+@pytest.mark.parametrize("code", [changed_sample(), memfec.load_code("nr-900-100-qm4-rv2")])
+def test_our_own_format_keeps_all_that_goes_on_the_air(tmp_path, code):
+    memfec.save_code(code, tmp_path / "saved.memfec")
+    bits = random_bits(40, code.k)
+    again = memfec.load_code(tmp_path / "saved.memfec")
+    assert np.array_equal(again.encode(bits), code.encode(bits))
+
+
+def test_version_1_of_our_own_format_still_loads():
+    bits = random_bits(40, 14)
+    loaded = memfec.load_code(SAMPLES / "small.memfec")
+    assert np.array_equal(loaded.encode(bits), changed_sample().encode(bits))
 
 
 def test_files_found_in_the_wild_load_or_are_refused_with_their_cause(shared):

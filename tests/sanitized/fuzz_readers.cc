@@ -76,6 +76,7 @@ bool is_sound(code_structure code, pinned_random& random)
 {
     const parity_check_matrix& checks = *code.checks;
     code.sent_columns = index_range(0, checks.columns);
+    code.sent_mask.clear();
     std::vector<uint8_t> bits(code.information_columns.size()), word(checks.columns);
     for (uint8_t& bit : bits)
         bit = random.below(2);

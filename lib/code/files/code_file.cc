@@ -3,6 +3,7 @@
 
 #include "code/circulants.h"
 #include "code/files/formats.h"
+#include "code/files/layout_comments.h"
 #include "code/files/text_file.h"
 #include "code/systematic_code.h"
 
@@ -118,28 +119,35 @@ matrix_file read_any_format(const std::string& text, const code_options& options
     return std::move(*file);
 }
 
+code_structure code_without_layout(matrix_file& file)
+{
+    code_structure code = systematic_code(std::move(file.checks));
+    const int k = static_cast<int>(code.information_columns.size());
+    code.sent_columns = complement(file.punctured_columns, code.checks->columns);
+    if (static_cast<int>(code.sent_columns.size()) < k)
+        throw std::invalid_argument("its puncturing line leaves fewer bits than the " +
+                                    to_string(k) + " information bits");
+    // With full rank, the other reading would leave no information, and so is not meant.
+    if (file.turned && code.checks->columns - k < code.checks->rows())
+        code.warnings.emplace_back(
+            "its header gives fewer bits than checks, so the two were taken as swapped; "
+            "use Matrix Market for a code that really has more checks than bits");
+    return code;
+}
+
 } // namespace
 
 code_structure parse_code_file(std::string_view bytes, const code_options& options)
 {
-    matrix_file file = read_any_format(plain_text(bytes), options);
-    code_structure code = systematic_code(std::move(file.checks));
+    const std::string text = plain_text(bytes);
+    matrix_file file = read_any_format(text, options);
+    code_structure code = has_layout_comments(text)
+                              ? code_with_layout(std::move(file.checks), text)
+                              : code_without_layout(file);
     code.circulants = file.circulants
                           ? std::make_shared<const quasi_cyclic_form>(*file.circulants)
                           : find_circulants(*code.checks);
-    code.sent_columns = complement(file.punctured_columns, code.checks->columns);
-    if (code.sent_columns.size() < code.information_columns.size())
-        throw std::invalid_argument("its puncturing line leaves fewer bits than the " +
-                                    to_string(code.information_columns.size()) +
-                                    " information bits");
-    code.warnings = std::move(file.warnings);
-    // With full rank, the other reading would leave no information, and so is not meant.
-    const int rank =
-        code.checks->columns - static_cast<int>(code.information_columns.size());
-    if (file.turned && rank < code.checks->rows())
-        code.warnings.emplace_back(
-            "its header gives fewer bits than checks, so the two were taken as swapped; "
-            "use Matrix Market for a code that really has more checks than bits");
+    code.warnings.insert(code.warnings.end(), file.warnings.begin(), file.warnings.end());
     return code;
 }
 

@@ -11,6 +11,7 @@ namespace gr::memfec {
 
 //! The code in a file's bytes, whose format is told from them. Reads the options'
 //! lifting size and length. Throws std::invalid_argument with the line and the cause.
-code_structure parse_code_file(std::string_view bytes, const code_options& options);
+MEMFEC_API code_structure parse_code_file(std::string_view bytes,
+                                          const code_options& options);
 
 } // namespace gr::memfec

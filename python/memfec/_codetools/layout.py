@@ -18,6 +18,9 @@ class Layout:
     # The column of each bit sent; -1 for a zero that only fills the frame.
     sent_columns: NDArray[np.int32]
     zero_columns: NDArray[np.int32]
+    # Scrambling sequences; empty for none.
+    information_mask: NDArray[np.uint8]
+    sent_mask: NDArray[np.uint8]
     # 0 for a matrix without circulants.
     lifting_size: int
 

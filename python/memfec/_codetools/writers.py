@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Writes a code's matrix in the formats that other tools read."""
+"""Writes a code in the formats that other tools read, and in our own."""
 from __future__ import annotations
 
 from collections.abc import Iterable
@@ -11,11 +11,10 @@ from scipy import sparse
 from .. import _code
 from .layout import Layout, layout_of
 
-FORMATS = ("alist", "qc", "mtx")
 _MOST_BLOCKS = 2**24
 
 
-def _text(lines: Iterable[Iterable[int]]) -> str:
+def _text(lines: Iterable[Iterable[object]]) -> str:
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)
 
 
@@ -69,6 +68,22 @@ def _punctured_blocks(layout: Layout) -> np.ndarray:
     return np.asarray(counts == layout.lifting_size)
 
 
+def _memfec(layout: Layout) -> str:
+    lines = {
+        "memfec layout": np.array([1]),
+        "information": layout.information_columns + 1,
+        "shortened": layout.zero_columns + 1,
+        "sent": layout.sent_columns + 1,
+        "information mask": layout.information_mask,
+        "sent mask": layout.sent_mask,
+    }
+    comments = (_text([(f"# {key}:", *numbers.tolist())]) for key, numbers in lines.items())
+    return "".join(comments) + _alist(layout)
+
+
+FORMATS = {"alist": _alist, "qc": _qc, "mtx": _matrix_market, "memfec": _memfec}
+
+
 def _in_transmit_order(layout: Layout) -> Layout:
     """Folds an interleaver into the matrix, if every column is sent once."""
     every = np.arange(layout.checks.shape[1], dtype=np.int32)
@@ -89,19 +104,17 @@ def file_text(code: _code.code, file_format: str) -> tuple[str, str | None]:
     """Gives a file's text, and a warning if loading it will not give the same code."""
     if file_format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {file_format!r}")
-    layout = _in_transmit_order(layout_of(code))
-    text = {"alist": _alist, "qc": _qc, "mtx": _matrix_market}[file_format](layout)
-    checks = layout.checks.sorted_indices()
-    loaded = _code.from_rows(checks.shape[1], checks.indptr, checks.indices, None)
-    if file_format == "qc":
-        blocks = _punctured_blocks(layout)
-        loaded = loaded.punctured(np.flatnonzero(blocks.repeat(layout.lifting_size)))
+    layout = layout_of(code)
+    text = FORMATS[file_format](layout if file_format == "memfec" else _in_transmit_order(layout))
+    loaded = _code.parse(text)
     if _encodes_alike(code, loaded):
         return text, None
+    if file_format == "memfec":
+        return text, "the file does not keep how this code's encoder picks its parity"
     if (code.n, code.k) != (loaded.n, loaded.k):
-        lost = f"puncturing and shortening: it loads with n = {loaded.n} and k = {loaded.k}"
+        lost = f"puncturing and shortening (it loads with n = {loaded.n} and k = {loaded.k})"
     elif not np.array_equal(code.information_positions, loaded.information_positions):
-        lost = "information positions: pass them to load_code"
+        lost = "information positions"
     else:
         lost = "scrambling or bit order"
-    return text, f"the file holds the parity checks, but not the code's {lost}"
+    return text, f"the file holds the checks, but not the code's {lost}; a .memfec file does"

@@ -2,11 +2,13 @@
 #include "arrays.h"
 
 #include "code/code_structure.h"
+#include "code/files/code_file.h"
 #include "code/inspection.h"
 #include "code/load_code.h"
 #include "code/matrix_tools.h"
 #include "code/peg.h"
 #include "code/standards/catalogue.h"
+#include "code/systematic_code.h"
 
 #include <gnuradio/memfec/code.h>
 #include <gnuradio/memfec/modulation.h>
@@ -104,7 +106,8 @@ code grow(int n,
           int lifting_size,
           bool zigzag,
           bool separate_neighbours,
-          uint64_t seed)
+          uint64_t seed,
+          const degree_distribution& parity_degrees)
 {
     const py::gil_scoped_release unlocked;
     return code_of_matrix(grow_edges({ n,
@@ -114,7 +117,8 @@ code grow(int n,
                                        lifting_size,
                                        zigzag,
                                        separate_neighbours,
-                                       seed }));
+                                       seed,
+                                       parity_degrees }));
 }
 
 py::dict describe(const code& self)
@@ -127,6 +131,8 @@ py::dict describe(const code& self)
     parts["information_columns"] = to_array(structure.information_columns);
     parts["sent_columns"] = to_array(structure.sent_columns);
     parts["zero_columns"] = to_array(structure.zero_columns);
+    parts["information_mask"] = to_array(structure.information_mask);
+    parts["sent_mask"] = to_array(structure.sent_mask);
     parts["lifting_size"] = structure.circulants ? structure.circulants->size : 0;
     return parts;
 }
@@ -207,6 +213,8 @@ PYBIND11_MODULE(_code, m)
                             : py::str(" from {!r}").format(fsdecode(py::bytes(name))));
         });
     m.def("load", &load);
+    m.def("parse",
+          [](const std::string& text) { return make_code(parse_code_file(text, {})); });
     m.def("check_matrix_size", &check_matrix_size);
     m.def("from_rows", &from_rows);
     m.def("grow", &grow);

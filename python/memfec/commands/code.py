@@ -62,6 +62,7 @@ def _make(args: argparse.Namespace) -> None:
         args.n,
         args.k,
         args.bit_degrees,
+        parity_degrees=args.parity_degrees,
         check_degrees=args.check_degrees,
         lifting_size=args.lifting_size,
         zigzag=args.zigzag,
@@ -89,6 +90,10 @@ def _add_make_arguments(parser: argparse.ArgumentParser) -> None:
         help="the share of edges at bits of each degree, as in lambda(x) (default: 3)",
     )
     parser.add_argument(
+        "--parity-degrees", type=degree_shares, metavar="D:SHARE,...",
+        help="the same for the parity bits alone (default: they get the lowest degrees)",
+    )
+    parser.add_argument(
         "--check-degrees", type=degree_shares, metavar="D:SHARE,...",
         help="the same for checks, as in rho(x) (default: nearly equal degrees)",
     )
@@ -109,7 +114,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, action, text in (
         ("list", _list, "list the built-in codes"),
         ("info", _info, "print a code's size, degrees, girth and warnings"),
-        ("convert", _convert, "write a code's matrix as alist, .qc or Matrix Market"),
+        ("convert", _convert, "write a code as alist, .qc, Matrix Market or .memfec"),
         ("make", _make, "build a code by progressive edge growth"),
         ("plot", _plot, "draw a code's matrix and degrees"),
     ):
@@ -124,7 +129,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name in ("convert", "make"):
         parsers[name].add_argument("output", type=Path, help="the file to write")
         parsers[name].add_argument(
-            "--format", choices=("alist", "qc", "mtx"), help="(default: by suffix, else alist)"
+            "--format", choices=("alist", "qc", "mtx", "memfec"),
+            help="(default: by suffix, else alist)"
         )
     for name in ("list", "info", "make"):
         parsers[name].add_argument("--json", action="store_true", help="print JSON")
