@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/density_evolution.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -8,18 +9,17 @@ namespace gr::memfec {
 
 namespace {
 
-double mean_random_edges(const std::map<int, double>& nodes, int chained)
+double random_edges(const node_counts& nodes, int chained)
 {
-    double mean = 0;
-    for (const auto& [degree, share] : nodes)
-        mean += share * (degree - chained);
-    return mean;
+    double edges = 0;
+    for (const auto& [degree, count] : nodes)
+        edges += count * (degree - chained);
+    return edges;
 }
 
-double share_of_degree(const std::map<int, double>& nodes, int degree)
+double of_degree_two(const node_counts& nodes)
 {
-    const auto found = nodes.find(degree);
-    return found == nodes.end() ? 0 : found->second;
+    return nodes.count(2) ? nodes.at(2) : 0;
 }
 
 //! `product` through a check with `count` more messages of one density.
@@ -43,22 +43,31 @@ density_evolution::density_evolution(const density_grid& grid, ensemble codes)
     : d_grid(&grid), d_codes(std::move(codes)), d_to_checks(grid.ignorance()),
       d_to_bits(d_to_checks), d_chain_to_checks(d_to_checks),
       d_from_checks(grid.spectrum(d_to_bits)), d_from_chain(d_from_checks),
-      d_from_source(d_from_checks), d_from_channel(d_from_checks)
+      d_from_source(d_from_checks), d_punctured_from_source(d_from_checks),
+      d_from_channel(d_from_checks)
 {
     add_up_at_bits();
 }
 
 void density_evolution::run_stages(const stage_responses& stages)
 {
-    const auto answer = [&](const stage_response& stage, const llr_spectrum& priors) {
-        return d_grid->spectrum(stage.aided ? stage(d_grid->density(priors))
-                                            : stage.unaided);
-    };
-    const double rate = d_codes.rate;
-    d_from_channel = answer(stages.channel,
-                            rate * d_information.all * d_from_source +
-                                (1 - rate) * d_parity.all * d_from_chain * d_from_chain);
-    d_from_source = answer(stages.source, d_information.all * d_from_channel);
+    const density_grid& grid = *d_grid;
+    class_densities answers = stages.channel.unaided;
+    if (stages.channel.aided)
+        answers = stages.channel.aided(
+            { grid.density(d_information.all * d_from_source +
+                           d_parity.all * d_from_chain * d_from_chain) });
+    d_from_channel = grid.spectrum(answers[0]);
+    if (!stages.source.aided)
+        return;
+
+    class_densities priors = { grid.density(d_information.all * d_from_channel /
+                                            total_of(d_codes.information)) };
+    if (!d_codes.punctured.empty())
+        priors.push_back(grid.density(d_punctured.all / total_of(d_codes.punctured)));
+    answers = stages.source.aided(priors);
+    d_from_source = grid.spectrum(answers.front());
+    d_punctured_from_source = grid.spectrum(answers.back());
 }
 
 void density_evolution::run_checks()
@@ -75,15 +84,17 @@ void density_evolution::run_checks(const llr_density& heard)
 
 void density_evolution::update_to_checks()
 {
-    const double rate = d_codes.rate;
-    const double edges = rate * mean_random_edges(d_codes.information, 0) +
-                         (1 - rate) * mean_random_edges(d_codes.parity, chain_edges());
+    const double edges = random_edges(d_codes.information, 0) +
+                         random_edges(d_codes.punctured, 0) +
+                         random_edges(d_codes.parity, chain_edges());
+    const llr_spectrum sent = d_information.all_but_one * d_from_source +
+                              d_parity.all_but_one * d_from_chain * d_from_chain;
     d_to_checks = d_grid->density(
-        d_from_channel / edges *
-        (rate * d_information.all_but_one * d_from_source +
-         (1 - rate) * d_parity.all_but_one * d_from_chain * d_from_chain));
+        (sent * d_from_channel + d_punctured.all_but_one * d_punctured_from_source) /
+        edges);
     if (d_codes.zigzag)
-        d_chain_to_checks = d_grid->density(d_from_channel * d_parity.all * d_from_chain);
+        d_chain_to_checks = d_grid->density(d_from_channel * d_parity.all * d_from_chain /
+                                            total_of(d_codes.parity));
 }
 
 void density_evolution::update_to_bits(const llr_density& heard)
@@ -93,18 +104,18 @@ void density_evolution::update_to_bits(const llr_density& heard)
     llr_density by_edge = grid.empty(), by_check = grid.empty();
     std::optional<llr_density> others;
     int counted = 0;
-    for (const auto& [degree, share] : d_codes.checks) {
+    for (const auto& [degree, count] : d_codes.checks) {
         const int edges = degree - chain_edges();
         others = through_check_with(grid, others, heard, edges - 1 - counted);
         counted = edges - 1;
-        by_edge += *others * (share * edges);
-        by_check += *others * share;
+        by_edge += *others * (count * edges);
+        by_check += *others * count;
     }
     d_to_bits = by_edge / by_edge.sum();
     if (d_codes.zigzag) {
         d_to_bits = through_check_with(grid, d_to_bits, d_chain_to_checks, 2);
-        d_from_chain = grid.spectrum(
-            grid.through_check(grid.through_check(by_check, heard), d_chain_to_checks));
+        d_from_chain = grid.spectrum(grid.through_check(
+            grid.through_check(by_check / by_check.sum(), heard), d_chain_to_checks));
     }
     d_from_checks = grid.spectrum(d_to_bits);
     add_up_at_bits();
@@ -113,26 +124,27 @@ void density_evolution::update_to_bits(const llr_density& heard)
 void density_evolution::add_up_at_bits()
 {
     d_information = sums_for(d_codes.information, 0);
+    d_punctured = sums_for(d_codes.punctured, 0);
     d_parity = sums_for(d_codes.parity, chain_edges());
 }
 
-density_evolution::heard_sums
-density_evolution::sums_for(const std::map<int, double>& bits, int chained) const
+density_evolution::heard_sums density_evolution::sums_for(const node_counts& bits,
+                                                          int chained) const
 {
     const std::size_t size = d_from_checks.size();
     heard_sums sums{ llr_spectrum(size), llr_spectrum(size) };
     llr_spectrum others(1.0, size);
     int counted = 0;
-    for (const auto& [degree, share] : bits) {
+    for (const auto& [degree, count] : bits) {
         const int edges = degree - chained;
         if (edges == 0) {
-            sums.all += share;
+            sums.all += count;
             continue;
         }
         for (; counted < edges - 1; ++counted)
             others *= d_from_checks;
-        sums.all_but_one += others * (share * edges);
-        sums.all += others * d_from_checks * share;
+        sums.all_but_one += others * (count * edges);
+        sums.all += others * d_from_checks * count;
     }
     return sums;
 }
@@ -149,33 +161,35 @@ double density_evolution::information_to_bits() const
 
 double density_evolution::bit_error_rate() const
 {
-    return d_grid->error_probability(
-        d_grid->density(d_information.all * d_from_source * d_from_channel));
+    const llr_spectrum beliefs = d_information.all * d_from_source * d_from_channel +
+                                 d_punctured.all * d_punctured_from_source;
+    const double bits = total_of(d_codes.information) + total_of(d_codes.punctured);
+    return d_grid->error_probability(d_grid->density(beliefs / bits));
 }
 
 bool density_evolution::is_stable(const stage_responses& stages) const
 {
-    const double channel = d_grid->bhattacharyya(stages.channel(d_grid->certainty()));
-    const double source = d_grid->bhattacharyya(stages.source(d_grid->certainty()));
-    const double through_information =
-        share_of_degree(d_codes.information, 2) * channel * source;
-    const double through_parity = share_of_degree(d_codes.parity, 2) * channel;
+    // How much of a rare doubt gets through a bit of degree 2, summed over each class.
+    const llr_density certain = d_grid->certainty();
+    const double channel = d_grid->bhattacharyya(stages.channel.answer_to(certain));
+    const double source = d_grid->bhattacharyya(stages.source.answer_to(certain));
+    const double information = source * (of_degree_two(d_codes.information) * channel +
+                                         of_degree_two(d_codes.punctured));
+    const double parity = of_degree_two(d_codes.parity) * channel;
 
-    // Near the end, a check passes one doubtful message on to all its other edges.
-    const double check_edges = mean_random_edges(d_codes.checks, chain_edges());
+    // A check passes a doubt on to all its other edges.
+    const double edges = random_edges(d_codes.checks, chain_edges());
     double spread = 0;
-    for (const auto& [degree, share] : d_codes.checks)
-        spread += share * (degree - chain_edges()) * (degree - chain_edges() - 1);
-    spread /= check_edges;
-
-    const double rate = d_codes.rate;
-    const double edges = (1 - rate) * check_edges;
-    // Without a zigzag or a source, this is the thesis's (4.5).
+    for (const auto& [degree, count] : d_codes.checks)
+        spread += count * (degree - chain_edges()) * (degree - chain_edges() - 1) / edges;
+    // Without a source, this is the thesis's (4.5).
     if (!d_codes.zigzag)
-        return spread * 2 * (rate * through_information + (1 - rate) * through_parity) <
-               edges;
-    spread += 2 * check_edges * through_parity / (1 - through_parity);
-    return spread * 2 * rate * through_information < edges;
+        return spread * 2 * (information + parity) < edges;
+
+    // The doubt also runs both ways along the chain, and out of each check that it meets.
+    const double checks = total_of(d_codes.parity);
+    spread += 2 * edges / checks * parity / std::max(checks - parity, 1e-12);
+    return spread * 2 * information < edges;
 }
 
 } // namespace gr::memfec

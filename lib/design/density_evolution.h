@@ -10,8 +10,9 @@ namespace gr::memfec {
 /*!
  * The densities of a sum-product receiver's messages, for an endlessly long code.
  *
- * Information and parity bits are separate classes, and so are the zigzag's edges and
- * the random ones. A copy goes on from the same state. The grid must outlive it.
+ * Information, punctured and parity bits are separate classes, and so are the zigzag's
+ * edges and the random ones. A copy goes on from the same state. The grid must outlive
+ * it.
  */
 class density_evolution
 {
@@ -34,15 +35,15 @@ public:
     bool is_stable(const stage_responses& stages) const;
 
 private:
-    //! For one class of bits: the sum of all that a bit hears on its random edges, and
-    //! the sum of all but one, the latter weighted by the bit's number of them.
+    //! Totals over one class of bits: of what a bit hears on all its random edges, and,
+    //! for each such edge, of what it hears on the others.
     struct heard_sums {
         llr_spectrum all;
         llr_spectrum all_but_one;
     };
 
     int chain_edges() const { return d_codes.zigzag ? 2 : 0; }
-    heard_sums sums_for(const std::map<int, double>& bits, int chained) const;
+    heard_sums sums_for(const node_counts& bits, int chained) const;
     void update_to_checks();
     void update_to_bits(const llr_density& heard);
     void add_up_at_bits();
@@ -55,8 +56,10 @@ private:
     llr_spectrum d_from_checks;
     llr_spectrum d_from_chain;
     llr_spectrum d_from_source;
+    llr_spectrum d_punctured_from_source;
     llr_spectrum d_from_channel;
     heard_sums d_information;
+    heard_sums d_punctured;
     heard_sums d_parity;
 };
 

@@ -10,19 +10,9 @@ namespace gr::memfec {
 
 namespace {
 
-using node_counts = std::map<int, double>;
-
 constexpr int highest_degree = 1000;
 //! Published shares are rounded.
 constexpr double share_tolerance = 0.01;
-
-double total_of(const std::map<int, double>& shares)
-{
-    double total = 0;
-    for (const auto& [degree, share] : shares)
-        total += share;
-    return total;
-}
 
 void require_whole(double total, const std::string& name)
 {
@@ -65,50 +55,59 @@ node_counts take_lowest(node_counts& nodes, double wanted)
     return taken;
 }
 
-node_counts as_shares(node_counts nodes)
+node_counts divided(node_counts nodes, double divisor)
 {
-    const double total = total_of(nodes);
     for (auto& [degree, count] : nodes)
-        count /= total;
+        count /= divisor;
     return nodes;
 }
 
 } // namespace
 
+double total_of(const node_counts& nodes)
+{
+    double total = 0;
+    for (const auto& [degree, count] : nodes)
+        total += count;
+    return total;
+}
+
 ensemble ensemble_of(const degree_distribution& variable_degrees,
                      const degree_distribution& check_degrees,
                      const threshold_options& options)
 {
-    const bool has_classes = !options.parity_degrees.empty();
-    const double edges = total_of(variable_degrees) + total_of(options.parity_degrees);
-    require_whole(edges,
-                  has_classes ? "the variable and parity degrees together"
-                              : "the variable degrees");
+    const double edges = total_of(variable_degrees) + total_of(options.parity_degrees) +
+                         total_of(options.punctured_degrees);
+    require_whole(edges, "all the bits' degrees");
     require_whole(total_of(check_degrees), "the check degrees");
     node_counts information =
-        nodes_per_edge(variable_degrees, edges, 2, "the variable degrees");
+        nodes_per_edge(variable_degrees, edges, 2, "the bit degrees");
     node_counts parity =
         nodes_per_edge(options.parity_degrees, edges, 2, "the parity degrees");
+    const node_counts punctured =
+        nodes_per_edge(options.punctured_degrees, edges, 2, "the punctured degrees");
     const node_counts checks = nodes_per_edge(check_degrees,
                                               total_of(check_degrees),
                                               options.zigzag ? 3 : 2,
                                               "the check degrees");
 
-    const double bits = total_of(information) + total_of(parity);
-    const double rate = 1 - total_of(checks) / bits;
-    if (rate < 1e-3)
-        throw std::invalid_argument("these degrees give as many checks as bits, or more; "
-                                    "raise the check degrees");
-    if (!has_classes)
+    const double sent = total_of(information) + total_of(parity);
+    if (total_of(checks) > 0.999 * sent)
+        throw std::invalid_argument("these degrees give as many checks as bits sent, or "
+                                    "more; raise the check degrees");
+    if (parity.empty())
         parity = take_lowest(information, total_of(checks));
     if (std::abs(total_of(parity) / total_of(checks) - 1) > share_tolerance ||
         total_of(information) <= 0)
         throw std::invalid_argument(
             "there must be one parity bit for each check, but these degrees give " +
             std::to_string(total_of(parity) / total_of(checks)));
-    return {
-        as_shares(information), as_shares(parity), as_shares(checks), options.zigzag, rate
-    };
+    const double rate = 1 + (total_of(punctured) - total_of(checks)) / sent;
+    if (rate >= 1)
+        throw std::invalid_argument("these degrees puncture as many bits as there are "
+                                    "checks, or more; puncture fewer");
+    return { divided(information, sent), divided(punctured, sent), divided(parity, sent),
+             divided(checks, sent),      options.zigzag,           rate };
 }
 
 } // namespace gr::memfec

@@ -8,14 +8,24 @@
 
 namespace gr::memfec {
 
-//! All long codes with given degrees. Each class maps a degree to a share of its nodes.
+//! For each degree, how many nodes have it.
+using node_counts = std::map<int, double>;
+
+MEMFEC_API double total_of(const node_counts& nodes);
+
+//! All long codes with given degrees. Nodes are counted for each bit sent.
 struct ensemble {
-    std::map<int, double> information;
-    std::map<int, double> parity;
-    std::map<int, double> checks;
+    //! The information bits that are sent, and those that are not.
+    node_counts information;
+    node_counts punctured;
+    node_counts parity;
+    node_counts checks;
     //! Each parity bit and each check has two edges in a chain. The rest are random.
     bool zigzag = false;
     double rate = 0;
+
+    //! Of the information bits.
+    double punctured_share() const { return total_of(punctured) / rate; }
 };
 
 //! From shares of edges, as `threshold` takes them. Throws if no code has those.

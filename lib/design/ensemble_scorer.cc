@@ -20,11 +20,21 @@ constexpr double table_step_db = 0.5;
 ensemble_scorer::ensemble_scorer(double rate,
                                  const design_link& link,
                                  threshold_options options)
-    : d_rate(rate), d_link(whitened(link)), d_options(std::move(options)),
-      d_source(tabulated(source_response(d_link, d_options, d_grid), d_grid))
+    : d_rate(rate), d_link(whitened(link)), d_options(std::move(options))
 {
     check_rate(rate);
     check_goal(d_options);
+}
+
+const stage_response& ensemble_scorer::tabled_source(double punctured_share)
+{
+    const long key = std::lround(std::ceil(1000 * punctured_share - 1e-6));
+    if (!d_sources.count(key))
+        d_sources.emplace(
+            key,
+            tabulated(source_response(d_link, punctured_share, d_options, d_grid),
+                      d_grid));
+    return d_sources.at(key);
 }
 
 const stage_response& ensemble_scorer::tabled_channel(int index)
@@ -42,7 +52,8 @@ double ensemble_scorer::margin(const ensemble& codes, double ebn0)
     const double place = ebn0 / table_step_db;
     const int below = static_cast<int>(std::floor(place));
     const stage_responses stages{
-        d_source, blended(tabled_channel(below), tabled_channel(below + 1), place - below)
+        tabled_source(codes.punctured_share()),
+        blended(tabled_channel(below), tabled_channel(below + 1), place - below)
     };
     return iteration_margin(density_evolution(d_grid, codes), stages, d_options);
 }

@@ -27,14 +27,16 @@ public:
     std::optional<double> threshold(const ensemble& codes, double guess);
 
 private:
+    const stage_response& tabled_source(double punctured_share);
     const stage_response& tabled_channel(int index);
 
     const double d_rate;
     const design_link d_link;
     const threshold_options d_options;
     const density_grid d_grid = density_grid::coarse();
-    const stage_response d_source;
-    //! At whole multiples of a step in Eb/N0, made when first needed.
+    //! For each share of punctured bits, in thousandths.
+    std::map<long, stage_response> d_sources;
+    //! At whole multiples of a step in Eb/N0.
     std::map<int, stage_response> d_channels;
 };
 

@@ -62,7 +62,8 @@ exit_chart chart_transfers(const ensemble& codes,
         throw std::invalid_argument("a chart's Eb/N0 must lie between -50 and 60 dB");
     const design_link noisy = at_ebn0(whitened(link), codes.rate, ebn0);
     const density_grid grid = density_grid::fine();
-    const stage_responses stages{ source_response(noisy, options, grid),
+    const stage_responses stages{ source_response(
+                                      noisy, codes.punctured_share(), options, grid),
                                   channel_response(noisy, options, grid) };
     exit_chart chart;
     density_evolution state(grid, codes);
@@ -70,8 +71,8 @@ exit_chart chart_transfers(const ensemble& codes,
     for (int point = 0; point <= chart_intervals; ++point) {
         chart.given.push_back(double(point) / chart_intervals);
         const llr_density priors = grid.gaussian(chart.given.back());
-        chart.from_source.push_back(1 - grid.entropy(stages.source(priors)));
-        chart.from_channel.push_back(1 - grid.entropy(stages.channel(priors)));
+        chart.from_source.push_back(1 - grid.entropy(stages.source.answer_to(priors)));
+        chart.from_channel.push_back(1 - grid.entropy(stages.channel.answer_to(priors)));
         settle(state, stages, priors);
         chart.from_checks.push_back(state.information_to_bits());
         chart.from_bits.push_back(state.information_to_checks());

@@ -44,7 +44,7 @@ class simulated_stage
 public:
     template <class Draw>
     simulated_stage(const frame_plan& plan, Draw draw, const density_grid& grid)
-        : d_grid(grid)
+        : d_grid(grid), d_class_at(plan.steps)
     {
         const random_stream stream(1, "design priors");
         for (int first = 0; first < plan.frames; first += d_groups.back().lanes()) {
@@ -59,39 +59,71 @@ public:
     }
 
     int branches() const { return d_groups[0].model.shape.branches(); }
+    std::size_t classes() const { return d_classes; }
     void look_back_only() { d_looks_back_only = true; }
 
-    llr_density answer(const llr_density& prior_density) const
+    void puncture(double share)
     {
-        const std::vector<float> quantiles = d_grid.quantiles(prior_density, 1 << 16);
-        std::vector<float> priors, answers;
+        d_classes = 2;
+        // The offset keeps rounding from moving a bit to the other class.
+        const auto before = [&](int step) { return std::floor((step + 0.25) * share); };
+        for (int step = 0; step < d_groups[0].steps; ++step)
+            d_class_at[step] = before(step + 1) > before(step);
+    }
+
+    class_densities answer(const class_densities& prior_densities) const
+    {
+        std::vector<std::vector<float>> quantiles;
+        for (const llr_density& density : prior_densities)
+            quantiles.push_back(d_grid.quantiles(density, 1 << 16));
+        std::vector<std::vector<int>> counts(d_classes, std::vector<int>(bins + 1));
+        const int steps = d_groups[0].steps;
+        const std::size_t row = d_groups[0].bits.size() / steps;
+        std::vector<float> priors(steps * row), answers;
         trellis_runner<float> runner = d_groups[0].runner();
-        std::vector<int> counts(bins + 1);
+
         for (std::size_t group = 0; group < d_groups.size(); ++group) {
             const trellis_frames& frames = d_groups[group];
-            priors.resize(frames.bits.size());
-            for (std::size_t i = 0; i < priors.size(); ++i)
-                priors[i] = quantiles[d_ranks[group][i]] * (2 * frames.bits[i] - 1);
+            for (int step = 0; step < steps; ++step) {
+                const std::vector<float>& llrs = quantiles[d_class_at[step]];
+                for (std::size_t i = step * row; i < (step + 1) * row; ++i)
+                    priors[i] = llrs[d_ranks[group][i]] * (2 * frames.bits[i] - 1);
+            }
             const trellis_pass<float> pass = frames.run(runner, priors, answers);
             if (d_looks_back_only)
                 predict_from_the_past(frames, pass.workspace, answers);
-            const std::size_t edge = answers.size() / frames.steps * frame_plan::margin;
-            for (std::size_t i = edge; i < answers.size() - edge; ++i)
-                ++counts[static_cast<int>(
-                    std::min<float>(bins, std::abs(answers[i]) * bins_per_unit + 0.5F))];
+            for (int step = frame_plan::margin; step < steps - frame_plan::margin; ++step)
+                for (std::size_t i = step * row; i < (step + 1) * row; ++i)
+                    ++counts[d_class_at[step]][bin_of(answers[i])];
         }
-        llr_density density = d_grid.empty();
-        for (int bin = 0; bin <= bins; ++bin)
-            if (counts[bin] > 0)
-                d_grid.add(density, double(bin) / bins_per_unit, counts[bin]);
-        return density / density.sum();
+        class_densities densities;
+        for (const std::vector<int>& histogram : counts)
+            densities.push_back(density_of(histogram));
+        return densities;
     }
 
 private:
     static constexpr int bins_per_unit = 128;
     static constexpr int bins = 30 * bins_per_unit;
 
+    static int bin_of(float llr)
+    {
+        return static_cast<int>(
+            std::min<float>(bins, std::abs(llr) * bins_per_unit + 0.5F));
+    }
+
+    llr_density density_of(const std::vector<int>& histogram) const
+    {
+        llr_density density = d_grid.empty();
+        for (int bin = 0; bin <= bins; ++bin)
+            if (histogram[bin] > 0)
+                d_grid.add(density, double(bin) / bins_per_unit, histogram[bin]);
+        return density / density.sum();
+    }
+
     const density_grid& d_grid;
+    std::size_t d_classes = 1;
+    std::vector<uint8_t> d_class_at;
     std::vector<trellis_frames> d_groups;
     //! Which quantile each bit's prior is. Fixed, so that answers vary smoothly.
     std::vector<std::vector<uint16_t>> d_ranks;
@@ -101,10 +133,10 @@ private:
 stage_response response_of(const std::shared_ptr<const simulated_stage>& stage,
                            const density_grid& grid)
 {
-    const stage_response response{ stage->answer(grid.ignorance()),
-                                   [stage](const llr_density& priors) {
-                                       return stage->answer(priors);
-                                   } };
+    const stage_response response{
+        stage->answer(class_densities(stage->classes(), grid.ignorance())),
+        [stage](const class_densities& priors) { return stage->answer(priors); }
+    };
     return stage->branches() > most_untabled_branches ? tabulated(response, grid)
                                                       : response;
 }
@@ -112,6 +144,7 @@ stage_response response_of(const std::shared_ptr<const simulated_stage>& stage,
 } // namespace
 
 stage_response source_response(const design_link& link,
+                               double punctured_share,
                                const threshold_options& options,
                                const density_grid& grid)
 {
@@ -120,7 +153,7 @@ stage_response source_response(const design_link& link,
         throw std::invalid_argument(
             "density evolution takes the source methods bcjr and forward");
     if (!link.source)
-        return { grid.ignorance(), {} };
+        return { { grid.ignorance() }, {} };
     const auto stage = std::make_shared<simulated_stage>(
         frame_plan(2 << link.source->order(), most_source_stage_branches, stage_symbols),
         [&](int first, int steps) {
@@ -129,6 +162,9 @@ stage_response source_response(const design_link& link,
         grid);
     if (forward)
         stage->look_back_only();
+    // A very rare class would have no bit in a frame.
+    if (punctured_share > 0)
+        stage->puncture(std::clamp(punctured_share, 0.01, 0.99));
     return response_of(stage, grid);
 }
 
@@ -137,7 +173,7 @@ stage_response channel_response(const design_link& link,
                                 const density_grid& grid)
 {
     if (auto density = memoryless_density(link, false, grid))
-        return { std::move(*density), {} };
+        return { { *density }, {} };
     stage_response response = response_of(
         std::make_shared<simulated_stage>(
             frame_plan(

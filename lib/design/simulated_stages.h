@@ -11,7 +11,9 @@ namespace gr::memfec {
 // drawn from the given density, independently, as in a long and interleaved code. The
 // grid must outlive the result.
 
+//! A share of the bits, evenly spaced, forms the class of punctured ones.
 stage_response source_response(const design_link& link,
+                               double punctured_share,
                                const threshold_options& options,
                                const density_grid& grid);
 

@@ -21,7 +21,8 @@ double threshold(const std::map<int, double>& variable_degrees,
     const ensemble codes = ensemble_of(variable_degrees, check_degrees, options);
     const design_link white = whitened(link);
     const density_grid grid = density_grid::fine();
-    const stage_response source = source_response(white, options, grid);
+    const stage_response source =
+        source_response(white, codes.punctured_share(), options, grid);
     const auto stages_at = [&](double ebn0) {
         return stage_responses{
             source, channel_response(at_ebn0(white, codes.rate, ebn0), options, grid)

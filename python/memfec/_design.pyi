@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from typing import Any
 
-_Degrees = tuple[dict[int, float], dict[int, float], dict[int, float], bool]
+_Shares = dict[int, float]
+_Degrees = tuple[_Shares, _Shares, _Shares, _Shares, bool]
 
 
 class exit_chart:

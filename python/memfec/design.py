@@ -77,7 +77,7 @@ def limit(
     source, noise, taps, delay and modulation are the receiver's keywords. The noise is
     Gaussian by default, and is scaled as a whole, so its own sigma plays no part.
 
-    systematic: for codes that send the source's bits as they are, as all of ours do.
+    systematic: for codes that send the source's bits as they are, unpunctured.
     states: "hidden"; "known" if the receiver is told each sample's noise state; or
         "interleaved" if it ignores the noise's memory.
     """
@@ -90,6 +90,7 @@ def threshold(
     check_degrees: Mapping[int, float],
     *,
     parity_degrees: Mapping[int, float] | None = None,
+    punctured_degrees: Mapping[int, float] | None = None,
     zigzag: bool = False,
     source: source_model | _File | None = None,
     noise: noise_model | _File | None = None,
@@ -108,6 +109,8 @@ def threshold(
 
     parity_degrees: the parity bits' shares; variable_degrees then holds the information
         bits', and the two sum to 1. By default the parity bits get the lowest degrees.
+    punctured_degrees: the shares of information bits that are not sent, evenly spaced
+        among the others. These count towards that sum too.
     zigzag: two edges of each parity bit chain the checks together, as in `peg_code`.
     iterations: reach bit_error_rate in this many. By default, any number and no errors.
 
@@ -117,6 +120,7 @@ def threshold(
         _shares(variable_degrees, "variable_degrees"),
         _shares(check_degrees, "check_degrees"),
         _shares(parity_degrees or {}, "parity_degrees"),
+        _shares(punctured_degrees or {}, "punctured_degrees"),
         zigzag,
     )
     return _link(

@@ -49,6 +49,8 @@ struct threshold_options {
     //! The parity bits' shares of all edges; the variable degrees are then those of the
     //! information bits. If empty, the parity bits get the lowest degrees.
     std::map<int, double> parity_degrees;
+    //! The same for information bits that are not sent, evenly spaced among the others.
+    std::map<int, double> punctured_degrees;
     //! Two edges of each parity bit chain the checks together.
     bool zigzag = false;
     //! The iterations in which to reach `bit_error_rate`; 0 for any number, and no

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from .. import _design
 from .._codetools.arguments import degree_shares
 from ..codes import save_code
-from . import degrees as ensembles
+from .construction import build_code
 from .degrees import Degrees
 from .flags import (
     Keywords,
@@ -26,7 +26,9 @@ from .report import Report
 # As the receiver's own default.
 _LONG_CODE = 16000
 _THESIS_FLAGS = ("check_degrees", "snr", "inverted_stability")
-_EVOLUTION_FLAGS = ("min_degree", "iterations", "schedule", "source_method", "channel_once")
+_EVOLUTION_FLAGS = (
+    "min_degree", "puncture", "iterations", "schedule", "source_method", "channel_once"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +41,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="density evolution of our receiver (default), or the thesis's Algorithm 4",
     )
     group = parser.add_argument_group("constraints")
-    group.add_argument("--max-degree", type=int, default=15, metavar="D", help="(default: 15)")
+    group.add_argument(
+        "--max-degree", type=int, metavar="D",
+        help=f"(default: 8, or 20 past {_LONG_CODE} bits; 15 for the thesis's method)",
+    )
+    group.add_argument(
+        "--puncture", type=float, metavar="SHARE",
+        help="of the information bits, from 0 to 0.9 (default: the best for the source)",
+    )
     group.add_argument(
         "--min-degree", type=int, metavar="D",
         help="of the information bits; a higher one lowers the error floor (default: 3)",
@@ -82,8 +91,11 @@ def _by_evolution(
     lowest = min(3, args.max_degree) if args.min_degree is None else args.min_degree
     candidates = optimizer.candidate_degrees(lowest, args.max_degree)
     link = _design.link(keywords, args.bit_error_rate)
+    shares: Sequence[float] = optimizer.PUNCTURED_SHARES if "source" in keywords else (0,)
+    if args.puncture is not None:
+        shares = (args.puncture,)
     with _progress() as on_step:
-        return optimizer.optimize(link, rate, candidates, limit + 1, on_step)
+        return optimizer.optimize(link, rate, candidates, shares, limit + 1, on_step)
 
 
 def _by_thesis(
@@ -125,6 +137,8 @@ def _check_flags(args: argparse.Namespace) -> None:
         raise ValueError(f"the folder {args.output.parent} does not exist")
     if args.ebn0 is not None and math.isnan(args.ebn0):
         raise ValueError("--ebn0 must be a number")
+    if args.puncture is not None and not 0 <= args.puncture <= 0.9:
+        raise ValueError("--puncture must lie between 0 and 0.9")
     checks = args.n * (1 - (args.rate or 0.5))
     if not args.max_degree <= checks <= args.n - 1:
         raise ValueError(
@@ -136,11 +150,7 @@ def _check_flags(args: argparse.Namespace) -> None:
 def _write_code(
     args: argparse.Namespace, degrees: Degrees, keywords: Keywords, report: Report
 ) -> None:
-    k = round(args.n * _design.rate_of(degrees))
-    size = ensembles.lifting_size_for(args.n, k, max(degrees.bits))
-    built = ensembles.build_code(degrees, args.n, k, size, args.seed)
-    if size > 1 and "source" in keywords:
-        built = ensembles.with_neighbours_apart(built, size)
+    built = build_code(degrees, args.n, args.seed, "source" in keywords or bool(degrees.punctured))
     save_code(built, args.output)
     report.add("n", built.n)
     report.add("k", built.k)
@@ -152,6 +162,9 @@ def _write_code(
 
 
 def run(args: argparse.Namespace, report: Report) -> None:
+    is_long = args.n > _LONG_CODE
+    if args.max_degree is None:
+        args.max_degree = 15 if args.method == "thesis" else 20 if is_long else 8
     _check_flags(args)
     keywords = link_keywords(args)
     rate = args.rate or 0.5
@@ -159,24 +172,25 @@ def run(args: argparse.Namespace, report: Report) -> None:
         keywords["source_method"] = "forward"
         degrees = _by_thesis(args, keywords, rate, report)
         rate = _design.rate_of(degrees)
-    limit = _design.link(keywords).limit(rate, True, "hidden")
+    limit = _design.link(keywords).limit(rate, False, "hidden")
     if args.ebn0 is not None and args.ebn0 < limit:
         raise ValueError(
-            f"impossible: no systematic code of rate {rate:.4g} works on this link below "
+            f"impossible: no code of rate {rate:.4g} works on this link below "
             f"{limit:.2f} dB; lower the rate"
         )
     if args.method == "evolution":
         keywords.update(receiver_keywords(args))
         if args.iterations is None:
-            keywords["iterations"] = 50 if args.n > _LONG_CODE else 20
+            keywords["iterations"] = 50 if is_long else 20
         degrees = _by_evolution(args, keywords, rate, limit)
 
     report.add("rate", rate, "rate")
     report.add("bit_degrees", degrees.bits, "information bit degrees")
+    report.add("punctured_degrees", degrees.punctured, "punctured information bit degrees")
     report.add("parity_degrees", degrees.parity, "parity bit degrees")
     report.add("check_degrees", degrees.checks, "check degrees")
     report.add("zigzag", degrees.zigzag)
-    report.add("limit_systematic_db", limit, "lowest Eb/N0, systematic codes", "dB")
+    report.add("limit_db", limit, "lowest Eb/N0", "dB")
     threshold = _design.link(keywords, args.bit_error_rate).threshold(degrees)
     iterations = keywords.get("iterations")
     report.add("iterations", iterations)

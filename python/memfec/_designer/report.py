@@ -20,7 +20,7 @@ class Report:
         self._figures[key] = value
         if self._as_json or not label:
             return
-        if value is None:
+        if value is None or value == {}:
             text = "none"
         elif isinstance(value, dict):
             text = as_flag(value)

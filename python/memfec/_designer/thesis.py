@@ -128,7 +128,8 @@ class Programme:
             {int(degree): float(s) for degree, s in zip(self._degrees, part) if s > 1e-5}
             for part in shares.reshape(2, -1)
         )
-        return nodes / (nodes + check_nodes), Degrees(information, self._checks, parity, False)
+        rate = nodes / (nodes + check_nodes)
+        return rate, Degrees(information, self._checks, parity, {}, False)
 
     def lowest_snr(self, rate: float, on_step: Callable[[float], None]) -> tuple[float, Degrees]:
         """Meets (4.4) by finding the SNR whose highest rate is the one wanted."""

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("bit", "lambda(x), such as 2:0.3,3:0.4,8:0.3"),
         ("check", "rho(x), such as 6:0.6,7:0.4"),
         ("parity", "the parity bits' part of lambda(x), leaving the rest to --bit-degrees"),
+        ("punctured", "likewise, the part of the information bits that are not sent"),
     ):
         group.add_argument(
             f"--{name}-degrees", type=degree_shares, default={}, metavar="D:SHARE,...", help=about
@@ -39,11 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _degrees(args: argparse.Namespace) -> Degrees:
-    if args.code and not (args.bit_degrees or args.check_degrees or args.parity_degrees):
+    given = args.bit_degrees, args.check_degrees, args.parity_degrees, args.punctured_degrees
+    if args.code and not any(given):
         return degrees_of(named_code(args), args.zigzag)
     if args.code or not (args.bit_degrees and args.check_degrees):
         raise ValueError("give either --code, or --bit-degrees and --check-degrees")
-    return Degrees(args.bit_degrees, args.check_degrees, args.parity_degrees, args.zigzag)
+    return Degrees(*given, args.zigzag)
 
 
 def run(args: argparse.Namespace, report: Report) -> None:

@@ -17,14 +17,18 @@ using namespace pybind11::literals;
 
 namespace {
 
-//! Bits, checks, parity bits, and whether there is a zigzag.
-using degree_lists =
-    std::tuple<degree_distribution, degree_distribution, degree_distribution, bool>;
+//! Bits, checks, parity bits, punctured bits, and whether there is a zigzag.
+using degree_lists = std::tuple<degree_distribution,
+                                degree_distribution,
+                                degree_distribution,
+                                degree_distribution,
+                                bool>;
 
 threshold_options with_degrees(threshold_options options, const degree_lists& degrees)
 {
     options.parity_degrees = std::get<2>(degrees);
-    options.zigzag = std::get<3>(degrees);
+    options.punctured_degrees = std::get<3>(degrees);
+    options.zigzag = std::get<4>(degrees);
     return options;
 }
 
