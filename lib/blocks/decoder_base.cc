@@ -62,11 +62,13 @@ void decoder_base::set_options(const receiver_options& options)
     d_receiver.swap(fresh);
 }
 
-link_models decoder_base::models() const
+std::shared_ptr<receiver> decoder_base::current_receiver() const
 {
-    const receiver_options now = options();
-    return { now.source, now.noise, now.taps, now.delay };
+    const std::lock_guard lock(d_mutex);
+    return d_receiver;
 }
+
+link_models decoder_base::models() const { return current_receiver()->models(); }
 
 void decoder_base::take_models(const pmt::pmt_t& message)
 {
@@ -83,9 +85,8 @@ void decoder_base::decode(const void* items,
                           const uint8_t* states)
 {
     using namespace std::chrono_literals;
-    std::unique_lock lock(d_mutex);
-    const std::shared_ptr<receiver> decoder = d_receiver;
-    lock.unlock();
+    const std::shared_ptr<receiver> decoder = current_receiver();
+    const uint64_t earlier_changes = decoder->model_changes();
 
     const auto start = std::chrono::steady_clock::now();
     decode_items(*decoder, d_input, items, frames, output, states);
@@ -96,6 +97,9 @@ void decoder_base::decode(const void* items,
         d_batch = std::min(d_batch * 2, d_largest_batch);
 
     count(items, frames, output.ok, states);
+    if (decoder->model_changes() != earlier_changes &&
+        !pmt::is_null(message_subscribers(d_models_port)))
+        message_port_pub(d_models_port, model_message(decoder->models()));
 }
 
 void decoder_base::count(const void* items,
@@ -131,6 +135,9 @@ void decoder_base::count(const void* items,
 bool decoder_base::decodes_inverted(const void* frame, const uint8_t* states) const
 {
     receiver_options inverted = options();
+    // A receiver that learns the noise finds the sign by itself.
+    if (d_input != decoder_input::llrs && (inverted.learn_noise || !inverted.noise))
+        return false;
     inverted.polarity = -inverted.polarity;
     inverted.threads = 1;
     receiver probe(d_code, inverted);

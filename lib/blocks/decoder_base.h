@@ -44,6 +44,7 @@ private:
                std::size_t frames,
                const uint8_t* ok,
                const uint8_t* states);
+    std::shared_ptr<receiver> current_receiver() const;
     void take_models(const pmt::pmt_t& message);
     bool decodes_inverted(const void* frame, const uint8_t* states) const;
 

@@ -76,13 +76,18 @@ inline link_models models_in(const pmt::pmt_t& message, const link_models& curre
 //! The options, with each model that is given in the place of its own.
 inline receiver_options with_models(receiver_options options, const link_models& models)
 {
-    if (models.source)
+    if (models.source) {
         options.source = models.source;
-    if (models.noise)
+        options.learn_source = false;
+    }
+    if (models.noise) {
         options.noise = models.noise;
+        options.learn_noise = false;
+    }
     if (models.taps) {
         options.taps = *models.taps;
         options.delay = models.delay;
+        options.learn_taps = false;
     }
     return options;
 }

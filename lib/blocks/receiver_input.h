@@ -20,7 +20,8 @@ inline std::size_t item_size(decoder_input input)
 
 inline bool describes_samples(const receiver_options& options)
 {
-    return options.noise || options.taps != receiver_options().taps;
+    return options.noise || options.learn_noise || options.learn_taps ||
+           options.taps != receiver_options().taps;
 }
 
 //! `states` is for noise_method::genie.

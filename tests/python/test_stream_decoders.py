@@ -45,7 +45,9 @@ def test_a_partial_last_frame_is_logged(capfd):
 @pytest.mark.parametrize("threads, most_items, buffer", [
     (1, 10**7, None), (2, 10**7, None), (3, 1000, None), (1, 61, None), (2, 10**7, 4096),
 ])
-@pytest.mark.parametrize("models", [dict(source=STICKY, taps=TAPS)])
+@pytest.mark.parametrize("models", [
+    dict(source=STICKY, taps=TAPS), dict(source="learn", noise="learn", taps="learn"),
+])
 def test_bits_depend_on_neither_buffers_nor_threads(models, threads, most_items, buffer):
     noise = IMPULSES.with_sigma(1.15)
     samples = through_channel(CODE, STICKY.generate(40 * CODE.k).reshape(40, -1), noise)
@@ -264,7 +266,8 @@ def test_frame_tags_realign_after_reconfiguring_empties_the_buffers():
     starts = [tag(frame * SHORT.n, "start") for frame in range(7)]
     graph = gr.top_block()
     decoder = memfec.ldpc_decoder(SHORT, frame_tag="start")
-    graph.connect(source(noisy_llrs(SHORT, bits), starts, repeat=True), decoder, blocks.null_sink(1))
+    llrs = source(noisy_llrs(SHORT, bits), starts, repeat=True)
+    graph.connect(llrs, decoder, blocks.null_sink(1))
     graph.start()
     for _ in range(5):
         before = decoder.frames()

@@ -18,7 +18,7 @@ import pmt
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .._flowgraphs import array_source, run_to_end, running
+from .._flowgraphs import run_to_end, running
 from ..blocks import ldpc_decoder
 from ..codes import code, load_code, save_code
 from ..receivers import receiver
@@ -67,20 +67,23 @@ def library(
 
 def flowgraph(link_code: code, frames: Frames, iterations: int, seconds: float) -> Contender:
     """The ldpc_decoder block between a source and a sink, with no buffer sizes set."""
+    source = blocks.vector_source_f(frames.llrs.ravel().tolist())
 
-    def graph_of(repeat: bool, sink: Any) -> tuple[Any, Any]:
+    def graph_of(sink: Any) -> tuple[Any, Any]:
+        source.rewind()
         graph = gr.top_block("memfec bench")
         decoder = ldpc_decoder(link_code, iterations=iterations)
-        graph.connect(array_source(frames.llrs, repeat), decoder, sink)
+        graph.connect(source, decoder, sink)
         return graph, decoder
 
     sink = blocks.vector_sink_b()
-    run_to_end(graph_of(False, sink)[0])
+    run_to_end(graph_of(sink)[0])
     wrong = (np.array(sink.data(), np.uint8).reshape(frames.bits.shape) != frames.bits).any(axis=1)
     counts = np.array([pmt.to_long(t.value) for t in sink.tags() if str(t.key) == "iterations"])
-    graph, decoder = graph_of(True, blocks.null_sink(1))
+    source.set_repeat(True)
 
     def run(_: slice) -> Run:
+        graph, decoder = graph_of(blocks.null_sink(1))
         with running(graph):
             # The count moves a batch at a time, so the clock starts and stops on a step.
             start, first = _next_step(decoder)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .link import Outcome, Reception
 
 RED = (0.85, 0.1, 0.1)
-TEXT_COLUMNS, TEXT_LINES = 58, 26
+TEXT_COLUMNS, TEXT_LINES = 72, 30
 MOST_ROW_BYTES = 2048
 MOST_BYTES_SHOWN = 2**19
 
@@ -56,7 +56,10 @@ def _draw_bits(axes: Axes, sent: bytes, received: bytes, layout: tuple[int, int]
 
 def _draw_text(axes: Axes, sent: bytes, received: bytes) -> None:
     # The lines break where the sent ones do, so that the three panels line up.
-    lines = [m.span() for m in re.finditer(rb"[^\r\n]{1,%d}" % TEXT_COLUMNS, sent[:8192])]
+    lines = [
+        (line.start(), min(line.end(), line.start() + TEXT_COLUMNS))
+        for line in re.finditer(rb"[^\r\n]{1,%d}" % (2 * TEXT_COLUMNS), sent[:8192])
+    ]
 
     def layer(wrong: bool) -> str:
         def glyph(i: int) -> str:
@@ -67,7 +70,7 @@ def _draw_text(axes: Axes, sent: bytes, received: bytes) -> None:
         return "\n".join("".join(map(glyph, range(*line))) for line in lines[:TEXT_LINES])
 
     for wrong, colour in ((False, "black"), (True, RED)):
-        axes.text(0.02, 0.98, layer(wrong), color=colour, family="monospace", size=7,
+        axes.text(0.02, 0.98, layer(wrong), color=colour, family="monospace", size=6,
                   va="top", parse_math=False, clip_on=True)
 
 

@@ -63,11 +63,11 @@ def _counted_source(data: bytes) -> source_model:
     )
 
 
-def _ordinary_receiver(link_code: code, noise_power: float) -> Any:
-    """A linear equaliser, then a decoder that takes the noise for Gaussian."""
+def _ordinary_receiver(link_code: code, sigma: float) -> Any:
+    """A linear equaliser, then a decoder that knows only the Gaussian background."""
     return turbo_ldpc_decoder(
         link_code,
-        noise=noise_model.gaussian(math.sqrt(noise_power)),
+        noise=noise_model.gaussian(sigma),
         taps=TAPS,
         equalizer="mmse",
         iterate_channel=False,
@@ -82,8 +82,7 @@ def send(
     link_code = load_code(CODE_NAME).interleaved(seed=1)
     sigma = math.sqrt(link_code.n / (2 * link_code.k) * 10 ** (-ebn0 / 10))
     noise = noise_model.class_a(sigma=sigma, **IMPULSES)  # type: ignore[arg-type]
-    power = noise.variance if recording is None else sigma**2 * float(np.mean(recording**2))
-    ordinary = _ordinary_receiver(link_code, power)
+    ordinary = _ordinary_receiver(link_code, sigma)
     if blind:
         ours = turbo_ldpc_decoder(link_code, "learn", "learn", "learn", packed=True)
     else:

@@ -146,6 +146,7 @@ void set_source(decoder_block& block, const py::object& source)
     const receiver_options given = options_with({}, py::dict("source"_a = source));
     receiver_options options = block.options();
     options.source = given.source;
+    options.learn_source = given.learn_source;
     block.set_options(options);
 }
 
@@ -154,6 +155,7 @@ void set_noise(decoder_block& block, const py::object& noise)
     const receiver_options given = options_with({}, py::dict("noise"_a = noise));
     receiver_options options = block.options();
     options.noise = given.noise;
+    options.learn_noise = given.learn_noise;
     block.set_options(options);
 }
 
@@ -162,6 +164,10 @@ void set_taps(decoder_block& block, const py::object& taps)
     const receiver_options given = options_with({}, py::dict("taps"_a = taps));
     receiver_options options = block.options();
     options.taps = given.taps;
+    options.learn_taps = given.learn_taps;
+    // Taps from a file bring their own delay; a list keeps the old one if it can.
+    if (given.delay != 0 || std::size_t(options.delay) >= given.taps.size())
+        options.delay = given.delay;
     block.set_options(options);
 }
 

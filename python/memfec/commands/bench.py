@@ -17,7 +17,7 @@ import json
 from ..codes import load_code
 
 DEFAULT_LLRS = 2**22
-MOST_LLRS = 2**26
+MOST_LLRS = 2**24
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ebn0", type=float, metavar="DB",
                         help=f"against the background noise (default: {DEFAULT_EBN0:g}; with a "
                              "recording, enough to match its mean power)")
-    parser.add_argument("--told", action="store_true", default=True,
+    parser.add_argument("--told", action="store_true",
                         help="give the receiver the true taps, the noise model and the file's "
                              "counted statistics; by default it learns all three")
     parser.add_argument("--seed", type=int, default=1, help="of the noise (default: 1)")
