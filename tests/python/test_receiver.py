@@ -34,7 +34,7 @@ def test_each_kind_of_memory_adds_to_the_gain():
     "name, ebn0, link",
     [
         ("peg-2048-1024", 1.3, {}),
-        ("peg-2048-1024", -1.4, ALL_THREE),
+        ("peg-2048-1024", -1.9, ALL_THREE),
         ("wifi-1944-972", 1.2, {}),
         ("nr-2200-1100", 0.8, {}),
         ("ccsds-c2-8160-7136", 3.5, {}),
@@ -128,11 +128,11 @@ def test_ok_means_that_the_decisions_are_a_codeword(name):
 
 @pytest.mark.parametrize("equalizer", ["bcjr", "joint_dfe", "joint_dfe_late", "dfe", "mmse", "zf"])
 def test_every_method_works_with_every_other(equalizer):
-    link = transmit(SHORT, 12.0, 12, **ALL_THREE)
+    link = transmit(PEG, 10.0, 4, source=STICKY, bursts=True, taps=[1.0, 0.3])
     source_methods = itertools.cycle(["bcjr", "forward", "jensen", "serial"])
     for noise_method in "bcjr viterbi one_step mixture maxlog threshold clip blank genie".split():
         methods = dict(noise_method=noise_method, source_method=next(source_methods))
-        assert lost(receive(SHORT, link, equalizer=equalizer, **methods), link) <= 2, methods
+        assert lost(receive(PEG, link, equalizer=equalizer, **methods), link) == 0, methods
 
 
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
@@ -159,7 +159,7 @@ def test_the_chosen_limiter_level_is_as_good_as_any(method):
 
 def test_long_echoes_get_the_linear_turbo_equaliser():
     taps = np.random.default_rng(3).standard_normal(40) * np.exp(-np.arange(40) / 15)
-    link = transmit(PEG, 3.8, 6, bursts=True, taps=taps / np.linalg.norm(taps))
+    link = transmit(PEG, 3.5, 6, bursts=True, taps=taps / np.linalg.norm(taps))
     assert memfec.receiver(PEG, **link.models).equalizer == "mmse"
     assert lost(receive(PEG, link), link) == 0
     assert lost(receive(PEG, link, iterate_channel=False), link) >= 4
