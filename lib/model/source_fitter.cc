@@ -192,7 +192,10 @@ bool source_fitter::refit(const bit_history& history, int64_t effort)
 {
     if (!d_model && !latest_bits_show_structure(history))
         return false;
-    const markov_counts counts = count_latest_bits(history, source_model::max_order);
+    // Until the record model has had its chance, a huge chain would only slow things.
+    const markov_counts counts = count_latest_bits(
+        history,
+        history.end() > 2 * trial_bits ? source_model::max_order : record_model::order);
     const std::vector<double> chain = cautious_probabilities(counts);
 
     const int64_t end = history.end();

@@ -49,9 +49,12 @@ def _require_size(samples: int) -> None:
 
 
 def _as_float(values: NDArray[Any]) -> NDArray[np.float32]:
+    """Integers are scaled so that full scale is 1, as GNU Radio's sources give them."""
     floats = values.astype(np.float32)
     if values.dtype.kind == "u":
         floats -= np.iinfo(values.dtype).max / 2
+    if values.dtype.kind != "f":
+        floats /= 2 ** (8 * values.dtype.itemsize - 1)
     return floats
 
 
@@ -188,13 +191,13 @@ def _baseband(samples: NDArray[Any], rate: float, low: float, high: float) -> ND
     return np.asarray(resample_poly(mixed, ratio.denominator, ratio.numerator))
 
 
-def prepare_noise(
-    recording: Recording, band: tuple[float, float] | None = None, complex_samples: bool = False
+def noise_at_baseband(
+    recording: Recording, band: tuple[float, float] | None, complex_samples: bool
 ) -> NDArray[Any]:
-    """Gives noise to add to symbols, with no offset and a background sigma of 1.
+    """Gives noise to add to symbols, with no offset.
 
     A band, in Hz, is moved to baseband and sampled at its own width. Real noise is the
-    in-phase part. The background's sigma is median|z| / 0.6745.
+    in-phase part.
     """
     samples = recording.samples
     samples = samples - np.median(samples.real)
@@ -206,11 +209,23 @@ def prepare_noise(
         samples = _baseband(samples, recording.rate, *band)
     elif complex_samples and not np.iscomplexobj(samples):
         samples = _baseband(samples, 2, 0, 1)
-    noise = samples.astype(np.complex64) if complex_samples else samples.real.astype(np.float32)
+    return samples.astype(np.complex64) if complex_samples else samples.real.astype(np.float32)
+
+
+def background_sigma(noise: NDArray[Any]) -> float:
+    """median|z| / 0.6745 in each real dimension, which impulses hardly move."""
     sigma = float(np.median(np.abs(noise.view(np.float32)))) / GAUSSIAN_MEDIAN
     if sigma == 0:
         raise ValueError("most of the recording is silent, so it has no background to scale by")
-    return noise / sigma
+    return sigma
+
+
+def prepare_noise(
+    recording: Recording, band: tuple[float, float] | None = None, complex_samples: bool = False
+) -> NDArray[Any]:
+    """Noise at baseband, with a background sigma of 1."""
+    noise = noise_at_baseband(recording, band, complex_samples)
+    return noise / background_sigma(noise)
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:

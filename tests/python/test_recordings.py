@@ -11,13 +11,13 @@ VALUES = np.random.default_rng(1).integers(-100, 100, 2000)
 PAIRS = VALUES[::2] + 1j * VALUES[1::2]
 
 
-@pytest.mark.parametrize("dtype", ["int16", "int32", "float32", "float64"])
-def test_wav_files_give_their_first_channel_or_i_and_q(tmp_path, dtype):
+@pytest.mark.parametrize("dtype, unit", [("i2", 2**-15), ("i4", 2**-31), ("f4", 1), ("f8", 1)])
+def test_wav_files_give_their_first_channel_or_i_and_q(tmp_path, dtype, unit):
     wavfile.write(tmp_path / "a.WAV", 8000, VALUES.astype(dtype).reshape(-1, 2))
     recording = read_recording(tmp_path / "a.WAV")
     assert recording.rate == 8000
-    np.testing.assert_array_equal(recording.samples, VALUES[::2])
-    np.testing.assert_array_equal(read_recording(tmp_path / "a.WAV", "iq").samples, PAIRS)
+    np.testing.assert_array_equal(recording.samples, VALUES[::2] * unit)
+    np.testing.assert_array_equal(read_recording(tmp_path / "a.WAV", "iq").samples, PAIRS * unit)
 
 
 @pytest.mark.parametrize(
@@ -25,9 +25,9 @@ def test_wav_files_give_their_first_channel_or_i_and_q(tmp_path, dtype):
     [
         ("a.f32", None, VALUES.astype("<f4"), VALUES),
         ("a.cfile", None, VALUES.astype("<f4"), PAIRS),
-        ("a.cs16", None, VALUES.astype("<i2"), PAIRS),
-        ("a.cu8", None, (VALUES + 128).astype("u1"), PAIRS + 0.5 + 0.5j),
-        ("a.dat", "ri16_be", VALUES.astype(">i2"), VALUES),
+        ("a.cs16", None, VALUES.astype("<i2"), PAIRS / 2**15),
+        ("a.cu8", None, (VALUES + 128).astype("u1"), (PAIRS + 0.5 + 0.5j) / 2**7),
+        ("a.dat", "ri16_be", VALUES.astype(">i2"), VALUES / 2**15),
     ],
 )
 def test_raw_files_go_by_suffix_or_stated_format(tmp_path, name, sample_format, stored, expected):
@@ -45,7 +45,7 @@ def test_sigmf_is_read_from_either_file_or_its_archive(tmp_path, name):
             archive.add(tmp_path / part, f"a/{part}")
     recording = read_recording(tmp_path / name)
     assert recording.rate == 2e6
-    np.testing.assert_array_equal(recording.samples, PAIRS)
+    np.testing.assert_array_equal(recording.samples, PAIRS / 2**15)
 
 
 @pytest.mark.parametrize(

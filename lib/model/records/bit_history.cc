@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/records/bit_history.h"
 
+#include "model/random_stream.h"
+
 #include <boost/endian/conversion.hpp>
 
 #include <algorithm>
@@ -67,6 +69,13 @@ void bit_history::append_llrs(const float* llrs, std::size_t count)
         const int firmness = 1 + static_cast<int>(sureness * (certain - 8));
         return llr > 0 ? firmness : -firmness;
     });
+}
+
+void bit_history::append_gap(std::size_t count)
+{
+    std::vector<uint8_t> bits(count);
+    random_stream(1, "bit_history").bits(end(), count, bits.data());
+    append(bits.data(), count, 1);
 }
 
 void bit_history::rewind(int64_t number) { d_beliefs.resize(number - d_begin); }

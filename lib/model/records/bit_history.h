@@ -35,6 +35,8 @@ public:
     void append(const uint8_t* bits, std::size_t count, int8_t firmness = certain);
     //! Adds bits that no parity check has confirmed.
     void append_llrs(const float* llrs, std::size_t count);
+    //! Adds bits of which nothing is known. They look random, so they teach nothing.
+    void append_gap(std::size_t count);
     //! Puts better guesses in the place of bits, if they are still held.
     void replace(int64_t first, const uint8_t* bits, std::size_t count, int8_t firmness);
     //! Forgets the bits from this one on, so that better guesses can replace them.

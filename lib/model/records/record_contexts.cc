@@ -6,6 +6,9 @@
 namespace gr::memfec {
 namespace {
 
+//! Arrays of numbers, within records or without, resemble themselves at this lag.
+constexpr int word_bits = 32;
+
 //! Hands out one table of weights after another.
 struct weight_layout {
     uint32_t used = 0;
@@ -64,6 +67,7 @@ record_contexts::terms record_contexts::at(int64_t number) const
     const auto& [brief, lasting] = d_matches[(number - d_first) / match_block_bits];
     const reference above = look_back(number, d_record_length);
     const reference two_above = look_back(number, 2 * d_record_length);
+    const reference word = look_back(number, word_bits);
     const reference near = look_back(number, brief.lag);
     const reference far = look_back(number, lasting.lag);
 
@@ -85,6 +89,7 @@ record_contexts::terms record_contexts::at(int64_t number) const
             match_rows, 2 * brief.quality + near.bit, 8, near.before, near.trust),
         layout.table(match_rows, 2 * lasting.quality + far.bit, 8, far.before, far.trust),
         layout.table(16 * 8, 8 * votes + in_byte, 3, far.before, trust_in_all),
+        layout.table(2 * 8, 8 * word.bit + in_byte, 4, word.before, word.trust),
         layout.table(2, above.bit, 8, above.before, above.trust),
         layout.table(1, 0, 4, two_above.before, two_above.vote()),
     };

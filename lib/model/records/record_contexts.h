@@ -29,7 +29,7 @@ class record_contexts
 public:
     //! The first terms need no earlier record, and predict well on their own.
     static constexpr int local_terms = 2;
-    using terms = std::array<context_term, 10>;
+    using terms = std::array<context_term, 11>;
 
     static std::size_t weight_count(int record_length);
 

@@ -7,7 +7,7 @@ namespace gr::memfec {
 
 /*!
  * The lag, in bits, at which the bits before `end` best predict themselves; 8 if none
- * does. Tries every length from 32 to 4096, and whole bytes beyond. Stays with `current`
+ * does. Tries every length from 33 to 4096, and whole bytes beyond. Stays with `current`
  * unless another is clearly better.
  */
 int find_record_length(const bit_history& history, int64_t end, int current);

@@ -67,10 +67,17 @@ void record_model::predict(const bit_history& history,
         for (const context_term& term : contexts.at(first + step)) {
             if (term.gain == 0)
                 continue;
-            const bool is_low = term.mask < low_states;
-            float* sum = is_low ? low.data() : sums.data();
-            for (unsigned state = 0; state < (is_low ? low_states : states); ++state)
-                sum[state] += term.gain * d_weights[term.index(state)];
+            const int16_t* const row = &d_weights[term.row];
+            if (term.mask < low_states) {
+                for (unsigned state = 0; state < low_states; ++state)
+                    low[state] += term.gain * d_weights[term.index(state)];
+            } else if (term.flip == 0) {
+                for (unsigned state = 0; state < states; ++state)
+                    sums[state] += term.gain * row[state];
+            } else {
+                for (unsigned state = 0; state < states; ++state)
+                    sums[state] += term.gain * row[state ^ term.flip];
+            }
         }
         // The bits before the first are known, wherever the trellis thinks that it
         // starts.

@@ -51,8 +51,8 @@ float phase_of(const sample_series& samples, const modulation& modulation, float
     return static_cast<float>(std::arg(seen * std::conj(sent)) / order);
 }
 
-//! Echoes and coloured noise both correlate neighbouring samples.
-bool looks_correlated(sample_series samples)
+//! Over how many samples echoes, or coloured noise, correlate them; 1 if not at all.
+int correlated_span(sample_series samples)
 {
     const float limit = 4 * levels_of(samples).median;
     const float_series powers = samples.powers();
@@ -61,9 +61,11 @@ bool looks_correlated(sample_series samples)
             samples.set(i, NAN);
     const float_series weights(samples.size(),
                                8 * samples.dimensions() / (limit * limit));
-    constexpr int lags = channel_fitter::most_taps - 1;
-    return regression(samples, samples, weights, 1, lags).solve(1, lags).nats >
-           10 + 0.002 * samples.size();
+    int lag = channel_fitter::most_taps - 1;
+    const regression lags(samples, samples, weights, 1, lag, true);
+    while (lag > 0 && lags.solve(lag, 1).nats < 8 + 0.001 * samples.size())
+        --lag;
+    return lag + 1;
 }
 
 channel_estimate turned(channel_estimate estimate, std::complex<float> turn)
@@ -203,7 +205,8 @@ void blind_search::add_alignments(const sample_series& samples,
             if (shift != 0 && verdict.score < suggestive_score)
                 continue;
             // A code whose checks all have even degree cannot tell the sign.
-            const double preference = turn == 0 ? 1.03 : 1;
+            // Nor can a blank frame tell the delay.
+            const double preference = (turn == 0 ? 1.03 : 1) * (shift == 0 ? 1.02 : 1);
             guesses.push_back(
                 { guess, {}, preference * verdict.score, verdict.ok_share });
             guesses.back().channel.delay -= shift;
@@ -245,18 +248,52 @@ blind_search::finding blind_search::fit_with_code(const sample_series& samples,
 
 void blind_search::pursue_best(const sample_series& samples,
                                std::vector<finding> guesses,
-                               finding& best)
+                               progress& so_far)
 {
     std::stable_sort(guesses.begin(), guesses.end(), [](const auto& a, const auto& b) {
         return a.merit() > b.merit();
     });
+    finding& best = so_far.best;
+    const double bar = best.is_significant() ? so_far.best_first_merit : -HUGE_VAL;
     for (std::size_t i = 0; i < std::min<std::size_t>(guesses.size(), 2); ++i) {
+        const double merit = guesses[i].merit();
+        const bool trails = i > 0 && merit < guesses[0].merit() - suggestive_score;
+        if (best.ok_share > 0 || merit < bar || trails)
+            break;
+        so_far.best_first_merit = std::max(so_far.best_first_merit, 1.04 * merit);
         const finding next = fit_with_code(samples, guesses[i].channel);
         if (next.merit() > 1.03 * best.merit())
             best = next;
-        if (best.ok_share > 0)
-            break;
     }
+}
+
+// A quasi-cyclic codeword that is a symbol late is nearly another codeword, and may well
+// decode. But then the decoder has to overrule more of the samples.
+int blind_search::misalignment(const sample_series& samples,
+                               const channel_estimate& estimate)
+{
+    if (!d_fitter.learns_shape())
+        return 0;
+    const std::vector<float> llrs = d_fitter.draw(samples, estimate).llrs;
+    const auto merit_at = [&](int shift) {
+        const code_verdict verdict = d_full_judge.judge(llrs, shift);
+        return finding{ estimate, {}, verdict.score, verdict.ok_share }.merit();
+    };
+    d_full_judge.set_source({});
+    const double margin = 1 + std::max(5e-4, 4.0 / llrs.size());
+    double best = std::max(merit_at(0), 2 * suggestive_score);
+    int shift = 0;
+    for (const int step : { 1, -1 }) {
+        while (std::abs(shift + step) <= channel_fitter::farthest_lag &&
+               shift * step >= 0) {
+            const double merit = merit_at(shift + step);
+            if (merit < margin * best)
+                break;
+            best = merit;
+            shift += step;
+        }
+    }
+    return shift;
 }
 
 blind_search::finding blind_search::search(const sample_series& samples,
@@ -264,9 +301,24 @@ blind_search::finding blind_search::search(const sample_series& samples,
                                            bool trusts_current,
                                            bool thorough)
 {
-    finding best{ current };
-    if (trusts_current)
-        best = fit_with_code(samples, current);
+    finding best = try_shapes(samples, current, trusts_current, thorough);
+    if (best.is_significant())
+        best.channel.delay -= misalignment(samples, best.channel);
+    return best;
+}
+
+blind_search::finding blind_search::try_shapes(const sample_series& samples,
+                                               const channel_estimate& current,
+                                               bool trusts_current,
+                                               bool thorough)
+{
+    progress so_far{ { current } };
+    finding& best = so_far.best;
+    if (trusts_current) {
+        const double score =
+            d_quick_judge.judge(d_fitter.draw(samples, current).llrs).score;
+        pursue_best(samples, { { current, {}, score } }, so_far);
+    }
     if (best.ok_share > 0)
         return best;
 
@@ -275,11 +327,15 @@ blind_search::finding blind_search::search(const sample_series& samples,
     if (d_fitter.learns_shape() &&
         current.taps.size() * current.noise.whitening().size() > 1)
         add_alignments(samples, fit_blindly(samples, {}), guesses);
-    pursue_best(samples, std::move(guesses), best);
-    if (best.ok_share > 0 || !thorough || !looks_correlated(samples))
-        return best;
+    pursue_best(samples, guesses, so_far);
 
+    const int span = thorough && best.ok_share == 0 ? correlated_span(samples) : 1;
+    int tried = 1;
     for (const std::vector<channel_estimate>& shapes : shapes_by_cost(current)) {
+        // Echoes can cancel in the correlations, so these only limit a search that is
+        // getting somewhere.
+        if (best.ok_share > 0 || span == 1 || (span <= tried++ && best.is_significant()))
+            break;
         guesses = {};
         for (const channel_estimate& shape : shapes) {
             const channel_estimate estimate = fit_blindly(samples, shape);
@@ -287,9 +343,7 @@ blind_search::finding blind_search::search(const sample_series& samples,
             if (d_fitter.learns_shape() && estimate.taps.size() > 1)
                 add_alignments(samples, mirrored(estimate), guesses);
         }
-        pursue_best(samples, guesses, best);
-        if (best.ok_share > 0)
-            break;
+        pursue_best(samples, guesses, so_far);
     }
     return best;
 }

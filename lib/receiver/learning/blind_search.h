@@ -41,8 +41,20 @@ public:
                    const channel_estimate& current,
                    bool trusts_current,
                    bool thorough);
+    //! How many symbols later than the estimate has it the frames really start.
+    int misalignment(const sample_series& samples, const channel_estimate& estimate);
 
 private:
+    struct progress {
+        finding best;
+        //! What a new guess must beat, before any work on it, to be worth some.
+        double best_first_merit = -HUGE_VAL;
+    };
+
+    finding try_shapes(const sample_series& samples,
+                       const channel_estimate& current,
+                       bool trusts_current,
+                       bool thorough);
     channel_estimate first_guess(const sample_series& samples,
                                  channel_estimate shape) const;
     channel_estimate fit_blindly(const sample_series& samples,
@@ -55,7 +67,7 @@ private:
     finding fit_with_code(const sample_series& samples, channel_estimate estimate);
     void pursue_best(const sample_series& samples,
                      std::vector<finding> guesses,
-                     finding& best);
+                     progress& so_far);
 
     channel_fitter& d_fitter;
     std::optional<source_model> d_known_source;

@@ -57,16 +57,31 @@ channel_learner::options_for_decoding(const channel_estimate& estimate) const
     return options_with(d_fitter.cautious(estimate, d_dimensions));
 }
 
+bool channel_learner::knows_little(const frame_window& window, uint64_t frame) const
+{
+    return d_just_acquired ||
+           (d_refitted_at < 2 * window.capacity() && frame >= 2 * d_refitted_at);
+}
+
+bool channel_learner::realign(const frame_window& window, uint64_t frame)
+{
+    const int shift = knows_little(window, frame)
+                          ? d_search.misalignment(window.later_samples(), d_estimate)
+                          : 0;
+    d_estimate.delay -= shift;
+    return shift != 0;
+}
+
 bool channel_learner::follow(const frame_window& window, uint64_t frame)
 {
-    const bool knows_little =
-        d_refitted_at < 2 * window.capacity() && frame >= 2 * d_refitted_at;
-    if (!knows_little && frame < d_refitted_at + frames_between_refits) {
+    d_has_signal = true;
+    if (!knows_little(window, frame) && frame < d_refitted_at + frames_between_refits) {
         const training_data latest = window.confirmed(monitored_samples);
         if (d_fitter.still_fits(latest, d_estimate))
             return false;
     }
     refit(window, frame);
+    d_just_acquired = false;
     return true;
 }
 
@@ -91,18 +106,19 @@ void channel_learner::refit(const frame_window& window, uint64_t frame)
 
 std::optional<blind_search::finding> channel_learner::acquire(const frame_window& window)
 {
-    const sample_series samples = window.samples();
+    const sample_series samples = window.later_samples();
     const bool is_full = window.size() == window.capacity();
     const bool thorough = !is_full || d_thorough_searches.is_due(16);
     const blind_search::finding found =
-        d_search.search(samples, d_estimate, d_has_signal, thorough);
+        d_search.search(samples, d_estimate, d_has_signal || d_has_decoded, thorough);
     if (is_full && thorough)
         d_thorough_searches.note(found.ok_share > 0);
     d_stranger_searches.failures = std::min(d_stranger_searches.failures, 8);
+    d_has_signal = found.is_significant();
     // A pause in the signal is no reason to forget the link.
     if (d_has_decoded && !found.is_significant())
         return {};
-    d_has_signal = found.is_significant();
+    d_just_acquired = true;
     d_estimate = found.channel;
     d_levels = levels_of(samples);
     return found;

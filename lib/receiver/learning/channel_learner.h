@@ -17,12 +17,16 @@ public:
     channel_learner& operator=(const channel_learner&) = delete;
 
     int dimensions() const { return d_dimensions; }
+    //! The link has worked, and the latest search found no sign of the code.
+    bool has_lost_signal() const { return d_has_decoded && !d_has_signal; }
     const channel_estimate& estimate() const { return d_estimate; }
     //! The user's options, with an estimate in the place of what they leave to be
     //! learned.
     receiver_options options_with(const channel_estimate& estimate) const;
     receiver_options options_for_decoding(const channel_estimate& estimate) const;
 
+    //! Checks the delay, while little is known. Returns whether it was wrong.
+    bool realign(const frame_window& window, uint64_t frame);
     //! For a window of mostly good frames. Returns whether the estimate changed.
     bool follow(const frame_window& window, uint64_t frame);
     //! For a window of mostly failed frames. Nothing, if the estimate stays as it was.
@@ -45,6 +49,7 @@ private:
         void note(bool success) { failures = success ? 0 : failures + 1; }
     };
 
+    bool knows_little(const frame_window& window, uint64_t frame) const;
     bool levels_differ(const sample_levels& a, const sample_levels& b) const;
 
     receiver_options d_options;
@@ -54,9 +59,9 @@ private:
     blind_search d_search;
     channel_estimate d_estimate;
     sample_levels d_levels;
-    //! Some search has seen the code, and some frame has passed its checks.
     bool d_has_signal = false;
     bool d_has_decoded = false;
+    bool d_just_acquired = false;
     uint64_t d_refitted_at = 0;
     //! The last fit's data, so that rare impulses are forgotten slowly.
     training_data d_earlier;

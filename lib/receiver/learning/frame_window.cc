@@ -94,9 +94,12 @@ bit_history frame_window::own_history() const
     return history;
 }
 
-sample_series frame_window::samples() const
+sample_series frame_window::later_samples() const
 {
-    return { d_values.data(), size() * d_samples, dimensions() };
+    const std::size_t frames = std::min(size(), (d_capacity + 1) / 2);
+    return { &d_values[(size() - frames) * d_values_per_frame],
+             frames * d_samples,
+             dimensions() };
 }
 
 // A frame's ends are erased, since they echo symbols that may not be its neighbours'.

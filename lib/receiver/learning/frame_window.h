@@ -29,13 +29,15 @@ public:
 
     //! To decode the frames again; the results replace those kept.
     frame_batch batch();
+    void mark_all_failed() { d_ok.assign(size(), 0); }
     //! Takes the results of a copy that decoded again, except where they are worse.
     void take_better(const frame_window& copy);
     //! Puts the frames' bits in their places in the stream's history.
     void correct(bit_history& history) const;
     bit_history own_history() const;
 
-    sample_series samples() const;
+    //! Of the later half of a full window, which is enough for a blind search.
+    sample_series later_samples() const;
     //! The latest frames that passed their checks, up to about this many samples.
     training_data confirmed(std::size_t most_samples = SIZE_MAX) const;
     sample_series unconfirmed() const;

@@ -137,7 +137,7 @@ std::size_t learning_receiver::decode_until_change(frame_batch batch)
         batch.frames = 1;
         if (!is_live_frame(batch, 0)) {
             d_decoder.try_first(batch);
-            d_history.append(batch.output.bits, sizes.k, 1);
+            d_history.append_gap(sizes.k);
             return 1;
         }
         start(batch);
@@ -191,17 +191,16 @@ void learning_receiver::finish_frames(const frame_batch& batch)
             if (ok[i])
                 d_history.rewind(position);
         }
-        if (follows_source() && d_history.end() == position)
+        if (follows_source() && !is_live)
+            d_history.append_gap(sizes.k);
+        else if (follows_source() && d_history.end() == position)
             d_history.append(batch.output.bits + i * sizes.k,
                              sizes.k,
-                             !is_live ? 1
-                             : ok[i]  ? bit_history::certain
-                                      : bit_history::guessed);
-        if (is_live && d_frame + d_window.capacity() >= due) {
-            if (d_frame + d_window.capacity() == due)
-                d_window.trim(0);
+                             ok[i] ? bit_history::certain : bit_history::guessed);
+        if (d_frame + d_window.capacity() == due)
+            d_window.trim(0);
+        if (is_live && d_frame + d_window.capacity() >= due)
             d_window.add(batch, i, position);
-        }
     }
 }
 
@@ -242,7 +241,7 @@ bool learning_receiver::update(input_kind kind)
     if (d_window.size() == 0)
         return false;
     const bool channel_changed = learns_channel(kind) && update_channel();
-    if (d_options.learn_source) {
+    if (d_options.learn_source && !(d_channel && d_channel->has_lost_signal())) {
         // A record model that still decodes some frames guesses better than any chain.
         if (d_window.ok_share() < (d_decoder.uses_records() ? 0.05 : 0.5))
             guess_source();
@@ -257,6 +256,11 @@ bool learning_receiver::update(input_kind kind)
 
 bool learning_receiver::update_channel()
 {
+    if (d_window.ok_share() >= 0.5 && d_channel->realign(d_window, d_frame)) {
+        use_channel();
+        d_window.mark_all_failed();
+        decode_window_again();
+    }
     if (d_window.ok_share() >= 0.5) {
         if (!d_channel->follow(d_window, d_frame))
             return false;

@@ -17,6 +17,8 @@ coefficients whitening_in(const receiver_options& options)
     return options.noise ? whitening_of(*options.noise) : coefficients{ 1 };
 }
 
+} // namespace
+
 receiver_options with_white_noise(receiver_options options)
 {
     if (options.noise && options.noise->whitening().size() > 1 && !options.taps.empty()) {
@@ -26,7 +28,20 @@ receiver_options with_white_noise(receiver_options options)
     return options;
 }
 
-} // namespace
+void whiten_frame(const float* values,
+                  std::size_t samples,
+                  std::size_t dimensions,
+                  const coefficients& whitening,
+                  float* out)
+{
+    const sample_series white =
+        sample_series(values, samples, dimensions).filtered(whitening);
+    for (std::size_t i = 0; i < samples; ++i) {
+        out[dimensions * i] = i + 1 < whitening.size() ? NAN : white.real[i];
+        if (dimensions == 2)
+            out[2 * i + 1] = white.imaginary[i];
+    }
+}
 
 frame_batch
 frame_sizes::rows(frame_batch batch, std::size_t first, std::size_t count) const
@@ -75,22 +90,16 @@ void link_decoder::set_models(const receiver_options& options)
     }
 }
 
-// Frames stay independent: a sample whose filter would reach into the last one is erased.
 void link_decoder::whiten(frame_batch& batch)
 {
     const std::size_t dimensions = batch.values_per_frame / d_sizes.samples;
     d_whitened.resize(batch.frames * batch.values_per_frame);
-    for (std::size_t frame = 0; frame < batch.frames; ++frame) {
-        const sample_series white =
-            sample_series(batch.frame(frame), d_sizes.samples, dimensions)
-                .filtered(d_whitening);
-        float* const out = &d_whitened[frame * batch.values_per_frame];
-        for (std::size_t i = 0; i < d_sizes.samples; ++i) {
-            out[dimensions * i] = i + 1 < d_whitening.size() ? NAN : white.real[i];
-            if (dimensions == 2)
-                out[2 * i + 1] = white.imaginary[i];
-        }
-    }
+    for (std::size_t frame = 0; frame < batch.frames; ++frame)
+        whiten_frame(batch.frame(frame),
+                     d_sizes.samples,
+                     dimensions,
+                     d_whitening,
+                     &d_whitened[frame * batch.values_per_frame]);
     batch.values = d_whitened.data();
 }
 

@@ -17,6 +17,16 @@ struct frame_sizes {
     frame_batch rows(frame_batch batch, std::size_t first, std::size_t count) const;
 };
 
+//! The link as it looks after whiten_frame: longer taps, and white noise.
+receiver_options with_white_noise(receiver_options options);
+
+//! Frames stay independent: a sample whose filter would reach into the last is erased.
+void whiten_frame(const float* values,
+                  std::size_t samples,
+                  std::size_t dimensions,
+                  const coefficients& whitening,
+                  float* out);
+
 //! A fixed receiver that also takes coloured noise: it whitens, and lengthens the taps.
 class link_decoder
 {

@@ -24,6 +24,24 @@ source_model widened_chain(const source_model& source)
     return source_model::markov(wide);
 }
 
+std::vector<std::size_t> failed_frames(const frame_batch& batch)
+{
+    std::vector<std::size_t> failed;
+    for (std::size_t frame = 0; frame < batch.frames; ++frame)
+        if (!batch.output.ok[frame])
+            failed.push_back(frame);
+    return failed;
+}
+
+//! Such a frame's information bits may well be right, though some check fails.
+bool nearly_decoded(const float* llrs, std::size_t count)
+{
+    float expected_errors = 0;
+    for (std::size_t i = 0; i < count && expected_errors < 12; ++i)
+        expected_errors += 1 / (1 + std::exp(std::abs(llrs[i])));
+    return expected_errors < std::min(12.0F, count / 24.0F);
+}
+
 } // namespace
 
 two_try_decoder::two_try_decoder(const code& code,
@@ -76,7 +94,8 @@ link_decoder& two_try_decoder::second()
 // agrees with the first try's guess far more than by chance.
 void two_try_decoder::keep_plausible(const frame_subset& again,
                                      const frame_batch& whole,
-                                     const std::vector<std::size_t>& frames) const
+                                     const std::vector<std::size_t>& frames,
+                                     const std::vector<bool>& near_misses) const
 {
     const std::size_t k = d_sizes.k;
     const decode_output& second = again.batch().output;
@@ -87,8 +106,8 @@ void two_try_decoder::keep_plausible(const frame_subset& again,
             guess, guess + k, second.bits + i * k, 0, std::plus<>(), std::equal_to<>());
         const bool plausible = agreeing > k / 2.0 + std::min(2 * std::sqrt(k), k / 4.0);
         ok[i] = ok[i] && plausible;
-        // Even if it fails, the second guess is the better.
-        second.ok[i] = plausible;
+        // If it fails too, the second guess is still the better, as a rule.
+        second.ok[i] = ok[i] || (plausible && !near_misses[i]);
         if (second.edge_updates)
             second.edge_updates[i] += whole.output.edge_updates[frames[i]];
     }
@@ -97,20 +116,35 @@ void two_try_decoder::keep_plausible(const frame_subset& again,
         whole.output.ok[frames[i]] = ok[i];
 }
 
+// Soft outputs would slow every first try, so the few frames that need them run again.
+std::vector<bool> two_try_decoder::find_near_misses(const frame_batch& second)
+{
+    const std::vector<std::size_t> failed = failed_frames(second);
+    std::vector<bool> near_misses(second.frames);
+    if (failed.empty())
+        return near_misses;
+    const frame_subset copies(second, failed, d_sizes.n, d_sizes.k);
+    std::vector<float> llrs(failed.size() * d_sizes.k);
+    frame_batch soft = copies.batch();
+    soft.output = {};
+    soft.output.information_llrs = llrs.data();
+    d_first.decode(soft);
+    for (std::size_t i = 0; i < failed.size(); ++i)
+        near_misses[failed[i]] = nearly_decoded(&llrs[i * d_sizes.k], d_sizes.k);
+    return near_misses;
+}
+
 void two_try_decoder::try_again(const frame_batch& batch)
 {
     if (!d_source)
         return;
-    std::vector<std::size_t> failed;
-    for (std::size_t frame = 0; frame < batch.frames; ++frame)
-        if (!batch.output.ok[frame])
-            failed.push_back(frame);
+    const std::vector<std::size_t> failed = failed_frames(batch);
     if (failed.empty())
         return;
     const frame_subset again(
         batch, failed, d_sizes.n, d_sizes.k, d_sizes.samples * d_sizes.noise_states);
     second().decode(again.batch());
-    keep_plausible(again, batch, failed);
+    keep_plausible(again, batch, failed, find_near_misses(again.batch()));
 }
 
 void two_try_decoder::try_again_in_order(const frame_batch& frame, bit_history& history)
@@ -140,7 +174,8 @@ void two_try_decoder::try_again_in_order(const frame_batch& frame, bit_history& 
         second().decode(attempt);
         latest = attempt.output.information_llrs;
     }
-    keep_plausible(again, soft, { 0 });
+    keep_plausible(
+        again, soft, { 0 }, { nearly_decoded(soft.output.information_llrs, k) });
     if (*frame.output.ok)
         history.append(frame.output.bits, k);
     else

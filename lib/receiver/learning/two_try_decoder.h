@@ -40,7 +40,10 @@ private:
     link_decoder& second();
     void keep_plausible(const frame_subset& again,
                         const frame_batch& whole,
-                        const std::vector<std::size_t>& frames) const;
+                        const std::vector<std::size_t>& frames,
+                        const std::vector<bool>& near_misses) const;
+    //! For each frame that the second try failed on, whether the first came close.
+    std::vector<bool> find_near_misses(const frame_batch& second);
 
     code d_code;
     receiver_options d_options;
