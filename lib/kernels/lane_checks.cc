@@ -30,9 +30,13 @@ HWY_FLATTEN HWY_NOINLINE void update_layered(Degree degree,
     using V = hn::Vec<decltype(d)>;
     const std::size_t lanes = hn::Lanes(d);
     const V stale = hn::VecFromMask(d, mask_from_lanes(d, fresh));
-    vector_array<V, Degree> inputs(degree);
+    constexpr int checks_ahead = 4;
+vector_array<V, Degree> inputs(degree);
     for (int check = 0; check < checks; ++check) {
         const auto slot = [&](int i) { return beliefs + edges.slots[i] * lanes; };
+        // A long code's beliefs lie beyond the near caches, in an order no CPU can guess.
+        if (check + checks_ahead < checks)
+            repeat(degree, [&](int i) { __builtin_prefetch(slot(checks_ahead * degree + i)); });
         const auto message = [&](int i) HWY_ATTR {
             return hn::AndNot(stale, hn::LoadU(d, edges.messages + i * lanes));
         };

@@ -43,6 +43,19 @@ bool circulant_plan::suits(const code_structure& code)
            std::all_of(form->block_rows.begin(), form->block_rows.end(), gaps_are_simple);
 }
 
+bool circulant_plan::yields_batches() const
+{
+    // Longer circulants keep the vector units busy, and longer codes overflow the cache.
+    constexpr int largest_size = 128;
+    constexpr std::size_t most_edges = 12000;
+    return checks.size <= largest_size &&
+           checks.edges.size() * checks.size <= most_edges && layout.known.empty() &&
+           std::none_of(
+               checks.layers.begin(), checks.layers.end(), [](const auto& layer) {
+                   return layer.has_twins || layer.missing_edge >= 0;
+               });
+}
+
 circulant_plan::circulant_plan(const code_structure& code, int lanes)
     : layout(slot_layout::in_column_order(code, code.circulants->columns, true)),
       rotations(code.circulants->block_columns)

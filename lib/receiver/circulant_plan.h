@@ -17,6 +17,10 @@ struct circulant_plan {
 
     //! Whether the code has circulants, and large enough ones to pay.
     static bool suits(const code_structure& code);
+
+    //! Whether many frames are faster one a lane, and can give the very same beliefs that
+    //! way. Twin edges, missing edges and shortening would break the agreement.
+    bool yields_batches() const;
 };
 
 } // namespace gr::memfec

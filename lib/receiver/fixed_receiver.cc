@@ -14,15 +14,48 @@
 namespace gr::memfec {
 namespace {
 
+//! For a quasi-cyclic code on which both engines agree: the faster one for each batch.
+class by_batch_size : public frame_decoder
+{
+public:
+    by_batch_size(const receiver_plan& plan,
+                  const std::shared_ptr<const channel_plan>& channel)
+        : d_plan(plan), d_channel(channel), d_few(make_circulant_decoder(plan, channel))
+    {
+    }
+
+    void decode(const frame_batch& batch, frame_queue& queue) override
+    {
+        // With fewer, the lanes that idle at the end cost more than the others gain.
+        constexpr std::size_t fills_that_pay = 8;
+        if (batch.frames <
+            fills_that_pay * d_plan.kernels<int8_t>().lanes() * d_plan.options.threads)
+            return d_few->decode(batch, queue);
+        if (!d_many)
+            d_many = make_lane_decoder(d_plan, d_channel);
+        d_many->decode(batch, queue);
+    }
+
+    int64_t max_edge_updates() const override { return d_few->max_edge_updates(); }
+
+private:
+    const receiver_plan& d_plan;
+    std::shared_ptr<const channel_plan> d_channel;
+    std::unique_ptr<frame_decoder> d_few;
+    std::unique_ptr<frame_decoder> d_many;
+};
+
 std::unique_ptr<frame_decoder>
 make_engine(const receiver_plan& plan, const std::shared_ptr<const channel_plan>& channel)
 {
     if (auto windowed = make_window_decoder(plan, channel))
         return windowed;
     const bool has_stages = plan.has_source() || (channel && channel->needs_stage());
-    if (plan.circulants && !has_stages)
-        return make_circulant_decoder(plan, channel);
-    return make_lane_decoder(plan, channel);
+    if (!plan.circulants || has_stages)
+        return make_lane_decoder(plan, channel);
+    if (plan.circulants->yields_batches())
+        return std::make_unique<by_batch_size>(plan, channel);
+    return make_circulant_decoder(plan, channel);
 }
 
 void check_known_states(const frame_batch& batch, const receiver_plan& plan)

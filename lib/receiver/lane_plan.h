@@ -6,14 +6,22 @@
 
 namespace gr::memfec {
 
+enum class check_order {
+    //! As the matrix has them.
+    rows,
+    //! Checks of one degree together, which the 8-bit loop needs for its speed.
+    by_degree,
+    //! Checks and edges as the quasi-cyclic path takes them, to agree with it bit for
+    //! bit.
+    circulants
+};
+
 //! A code, arranged for one frame a lane.
 struct lane_plan {
     slot_layout layout;
     check_schedule checks;
 
-    //! With `by_degree`, checks of one degree go together, which the 8-bit loop needs for
-    //! its speed. Otherwise they keep the matrix's order.
-    lane_plan(const code_structure& code, bool zeros_known, bool by_degree);
+    lane_plan(const code_structure& code, bool zeros_known, check_order order);
 };
 
 } // namespace gr::memfec

@@ -10,10 +10,14 @@ receiver_plan::receiver_plan(const memfec::code& code, const receiver_options& o
 {
     const code_structure& structure = code.structure();
     const bool zeros_known = options.window.known_tail || !structure.convolutional;
-    lanes = std::make_shared<lane_plan>(structure, zeros_known, fast());
+
     if (fast() && circulant_plan::suits(structure))
         circulants =
             std::make_shared<circulant_plan>(structure, kernels<int8_t>().lanes());
+    check_order order = fast() ? check_order::by_degree : check_order::rows;
+    if (circulants && circulants->yields_batches())
+        order = check_order::circulants;
+    lanes = std::make_shared<lane_plan>(structure, zeros_known, order);
 }
 
 void receiver_plan::set_models(const receiver_options& changed)

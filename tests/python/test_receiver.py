@@ -60,11 +60,14 @@ def test_eight_bits_give_the_same_result_on_every_instruction_set(monkeypatch, n
         (SHORT, dict(source_method="serial", iterate_channel=False)),
         (SHORT, dict(source_method="forward", noise_method="viterbi", equalizer="joint_dfe")),
         (SHORT, dict(equalizer="mmse")),
+        # Large batches of these go one frame a lane, and small ones by their circulants.
         (memfec.load_code("wifi-1944-972"), None),
+        (memfec.load_code("nr-2112-1056"), None),
+        (SHORT, None),
     ],
 )
 def test_a_frame_does_not_depend_on_its_company_or_the_threads(code, keywords):
-    link = transmit(code, 1.0, 150, **({} if keywords is None else ALL_THREE))
+    link = transmit(code, 1.0, 600 if keywords is None else 150, **({} if keywords is None else ALL_THREE))
     keywords = {**link.models, **(keywords or {})}
     whole = memfec.receiver(code, **keywords).decode(link.samples, soft=True)
     assert len(set(whole.iterations)) > 4
