@@ -200,6 +200,16 @@ def test_a_terminated_convolutional_code_loses_its_last_bits_with_the_zero_tail(
     assert 0 < found["normalized_edge_updates"] < 1
 
 
+def test_a_learning_receiver_starts_afresh_in_each_unit_and_gains_after_its_warm_up():
+    flags = "--code", SMALL_CODE, "--source", "stay=0.9", "--ebn0", 0.5, "--frames", 256
+    flags += "--errors", 1000, "--set", "unit_frames=128"
+    flags += "--receiver", "source=learn", "--receiver", "source=none"
+    learned, plain = counts(curves(*flags, "--workers", 1))
+    assert counts(curves(*flags, "--workers", 3))[0] == learned
+    assert learned[0]["frames"] == 256
+    assert learned[0]["frame_errors"] < plain[0]["frame_errors"] / 5
+
+
 def test_intervals_cover_the_true_rates_though_bit_errors_come_in_clumps():
     generator = np.random.default_rng(1)
     covered = np.zeros(2)

@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from gnuradio.memfec._simulator import plots
+from gnuradio.memfec._simulator.inputs import Inputs
+from gnuradio.memfec._simulator.limits import limit_on_axis
 from gnuradio.memfec._simulator.posteriors import trace_frame
 from matplotlib.figure import Figure
 from simulation import SMALL_CODE, counts, curves, run
@@ -72,6 +74,16 @@ def test_a_curve_is_drawn_with_its_rates_and_intervals():
     assert axes.lines[-1].get_xydata().tolist() == [[p["value"], p["fer"]] for p in points]
     bars = [segment[:, 1].tolist() for segment in axes.collections[-1].get_segments()]
     assert bars == [[p["fer_low"], p["fer_high"]] for p in points]
+
+
+@pytest.mark.parametrize(
+    "flags, expected",
+    [("--ebn0 1", 0.187), ("--snr 1 --code wifi-648-432", 2.31), ("--ebn0 1 --taps 2", -5.83)]
+    + [("--average-ebn0 1 --set hard_decisions=true", 1.77)],
+)
+def test_the_limit_line_stands_at_the_known_capacity(flags, expected):
+    (curve,) = curves("--code", SMALL_CODE, *flags.split(), "--frames", 1)
+    assert limit_on_axis(curve, Inputs()) == pytest.approx(expected, abs=0.03)
 
 
 def test_histograms_hold_every_frame():

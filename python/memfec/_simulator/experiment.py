@@ -128,6 +128,7 @@ class _Draft:
             if all(map(is_number, values)):
                 return place, self.sweeps.pop(place)
         link = self.settings["link"]
+        check_table(link, SECTIONS["link"], "[link]")
         snr = next((key for key in SNR_KEYS if key in link), None)
         if "target_fer" in self.settings["run"]:
             return ("link", snr or "ebn0"), sweep_values("ebn0", SEARCH_RANGE)

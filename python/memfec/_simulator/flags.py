@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
+import warnings
 from typing import Any
 
 from .experiment import Changes
@@ -34,8 +35,8 @@ _SHORTCUTS = {
     "when to stop": {
         "errors": ("N", "end a point at this many frame errors (default: 100)"),
         "frames": ("N", "end a point at this many frames (default: 1e6)"),
-        "min_fer": ("FER", "end a curve after its first point below this rate"),
-        "target_fer": ("FER", "search for the value that gives this frame error rate"),
+        "min_fer": ("FER", "end a curve after its first point below this rate, or none"),
+        "target_fer": ("FER", "search for the value that gives this frame error rate, or none"),
         "seed": ("N", "fixes every count, for any number of workers (default: 1)"),
     },
 }
@@ -86,6 +87,11 @@ def _curve(text: str) -> Table:
             if not isinstance(inner, dict):
                 raise ValueError(f"--receiver sets both {key} and {name}")
         inner[last] = value
+    if table.keys() == {"label"} and table["label"] not in ("default", "best"):
+        warnings.warn(
+            f"--receiver {text} only labels the default receiver; keywords choose another, "
+            "as in noise_method=mixture or source=none"
+        )
     return table
 
 

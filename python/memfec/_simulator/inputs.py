@@ -21,6 +21,7 @@ from ..sources import load_models
 from .schema import PEG, Table, check_table
 
 MOST_DATA_BYTES = 2**28
+_NEEDS_TAIL = "a convolutional code needs both k and tail, as in --k 3500 --tail exact"
 Loaded = TypeVar("Loaded")
 
 
@@ -57,7 +58,7 @@ def _grown(table: Table) -> code:
     check_table(table, PEG, "code.peg")
     if not table.keys() >= {"n", "k", "bit_degrees"}:
         raise ValueError("code.peg needs n, k and bit_degrees")
-    keywords = dict(table)
+    keywords: Table = {k: int(v) if isinstance(v, float) else v for k, v in table.items()}
     for name in table.keys() & {"bit_degrees", "check_degrees"}:
         keywords[name] = {int(degree): share for degree, share in table[name].items()}
     return peg_code(**keywords)
@@ -66,8 +67,20 @@ def _grown(table: Table) -> code:
 def _terminated(name: str, settings: Table) -> code:
     convolutional = load_convolutional_code(name)
     if not {"k", "tail"} <= settings.keys():
-        raise ValueError("a convolutional code needs both k and tail (zero or exact)")
+        raise ValueError(_NEEDS_TAIL)
     return convolutional.terminated(k=int(settings["k"]), tail=settings["tail"])
+
+
+def _block_code(name: str, settings: Table) -> code:
+    sizes: Table = {k: int(settings[k]) for k in ("lifting_size", "length") if k in settings}
+    try:
+        return load_code(name, **sizes)
+    except ValueError as error:
+        try:
+            load_convolutional_code(name)
+        except ValueError:
+            raise error from None
+        raise ValueError(_NEEDS_TAIL) from None
 
 
 def _build_code(settings: Table) -> code:
@@ -78,8 +91,7 @@ def _build_code(settings: Table) -> code:
     elif settings.keys() & {"k", "tail"}:
         built = _terminated(settings["name"], settings)
     else:
-        sizes: Table = {k: int(settings[k]) for k in ("lifting_size", "length") if k in settings}
-        built = load_code(settings["name"], **sizes)
+        built = _block_code(settings["name"], settings)
     if "shorten" in settings:
         built = built.shortened(np.array(settings["shorten"], int))
     if "puncture" in settings:
@@ -131,7 +143,7 @@ class Inputs:
 
     def saved(self, path: str, model: str) -> Table:
         """The receiver keywords in a file of saved models, which must hold `model`."""
-        models = self.once(load_models, path)
+        models = self.once(load_models, str(path))
         if models.get(model) is None:
             raise ValueError(f"{path} holds no {model} model")
         return models

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from .figures import add_legend, literal
@@ -26,6 +27,7 @@ COLUMN_NAMES = {
     "decoder_mbps": "information Mbit/s on one core",
 }
 _DASHES = ("-", "--", ":", "-.")
+_LIMIT = {"linestyle": (0, (6, 2, 1, 2, 1, 2)), "linewidth": 1}
 _MARKERS = "osD^P*X<>p"
 _POSITION_BINS = 120
 _SHARE_BINS = 80
@@ -77,10 +79,17 @@ def draw_curves(figure: Figure, curves: list[Table], column: str) -> None:
             handles.append(_draw_rates(axes, points, column, style))
         else:
             handles += axes.plot([p["value"] for p in points], [p[column] for p in points], **style)
+        if "limit" in curve:
+            is_shared = sum(other["limit"] == curve["limit"] for other in curves) > 1
+            axes.axvline(curve["limit"], color="k" if is_shared else style["color"], **_LIMIT)
+    labels = [curve["label"] for curve in curves]
+    if "limit" in curves[0]:
+        handles.append(Line2D([], [], color="k", **_LIMIT))
+        labels.append("information limit")
     if column not in ("mean_iterations", "decoder_mbps"):
         axes.set_yscale("log")
     axes.set(xlabel=names.pop(), ylabel=COLUMN_NAMES[column])
-    add_legend(axes, handles, [curve["label"] for curve in curves])
+    add_legend(axes, handles, labels)
 
 
 def point_of(curve: Table, value: float | None, holding: str = "frames") -> Table:

@@ -151,7 +151,7 @@ _PLACES: dict[str, tuple[str, ...]] = {
 
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A hint that names the closest choice, or else all of them."""
-    choices = list(choices)
+    choices = list(dict.fromkeys(choices))
     close = difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.5)
     return f"did you mean {close[0]!r}?" if close else f"the choices are {', '.join(choices)}"
 
@@ -171,7 +171,9 @@ def place_of(name: str) -> tuple[str, ...]:
     """Where a parameter stands, given its bare name or its dotted path."""
     first, *rest = name.split(".")
     if rest and first in SECTIONS:
+        check_table({rest[0]: None}, dict.fromkeys(SECTIONS[first], _ANY), f"[{first}]")
         return (first, *rest)
     if first not in _PLACES:
-        raise ValueError(f"unknown parameter {first!r}; {nearest(first, [*_PLACES, *SECTIONS])}")
+        choices = SECTIONS if rest else _PLACES
+        raise ValueError(f"unknown parameter {first!r}; {nearest(first, choices)}")
     return (*_PLACES[first], *rest)

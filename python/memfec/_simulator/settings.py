@@ -71,6 +71,9 @@ def _anchored(key: str, value: Any, folder: Path) -> Any:
 
 def put(settings: Table, place: Place, value: Any, folder: Path) -> None:
     """Sets one value. Paths in it start from `folder`."""
+    if place[0] == "run" and value == "none":
+        settings["run"].pop(place[1], None)
+        return
     value = _anchored(place[-1], _spelt_out(place, copy.deepcopy(value)), folder)
     if place[:2] in _MODEL_PLACES and len(place) == 3 and place[2] in _MODEL_STARTS - {"model"}:
         if place[2] not in settings[place[0]].get(place[1], {}):

@@ -78,7 +78,7 @@ def _pair_value(name: str, text: str) -> Any:
 def _range(name: str, text: str) -> list[Any]:
     try:
         first, last, step = map(Decimal, text.split(":"))
-        count = math.floor((last - first) / step) + 1
+        count = math.floor(max(-1.0, min(float((last - first) / step), MOST_VALUES))) + 1
     except (ValueError, ArithmeticError):
         raise ValueError(f"{name}: write a range as FIRST:LAST:STEP, not {text!r}") from None
     if not 1 <= count <= MOST_VALUES:

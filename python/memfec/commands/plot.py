@@ -43,6 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frame", type=int, default=0, metavar="N", help="the frame, for posteriors"
     )
+    parser.add_argument(
+        "--limit", action="store_true", help="mark the SNR below which no code of this rate works"
+    )
     parser.add_argument("--title", help="default: the experiment's")
 
 
@@ -62,6 +65,8 @@ def run(args: argparse.Namespace) -> int:
     # Matplotlib is slow to import, and `memfec --help` imports this module.
     from .._simulator.experiment import chosen_by_label
     from .._simulator.figures import save_figure
+    from .._simulator.inputs import Inputs
+    from .._simulator.limits import limit_on_axis
     from .._simulator.results import read_results
 
     runs = [read_results(path) for path in args.results]
@@ -70,6 +75,9 @@ def run(args: argparse.Namespace) -> int:
         prefix = f"{path.stem}: " if len(runs) > 1 else ""
         curves += [{**curve, "label": prefix + curve["label"]} for curve in results["curves"]]
     curves = chosen_by_label(curves, [curve["label"] for curve in curves], args.only)
+    if args.limit:
+        inputs = Inputs()
+        curves = [{**curve, "limit": limit_on_axis(curve, inputs)} for curve in curves]
 
     ending = "" if args.kind == "fer" else f"-{args.kind}"
     output = args.output or Path(f"{args.results[0].stem}{ending}.png")
