@@ -18,7 +18,7 @@ def test_the_demo_learns_the_link_and_draws_errors_only_for_the_ordinary_receive
     command, tmp_path
 ):
     printed = command("demo").stdout
-    assert "every byte intact" in printed and "learned" in printed
+    assert "every byte intact" in printed and "taps [1.00, 0.50]" in printed
     assert (tmp_path / "memfec-demo/received.pbm").read_bytes().startswith(b"P4\n")
     picture = imread(tmp_path / "memfec-demo/comparison.png")
     red = [third.mean() for third in np.array_split(picture[..., 0] > picture[..., 1] + 0.2, 3, 1)]
