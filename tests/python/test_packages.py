@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The Debian package, the uninstall target, and a C++ project that finds the module."""
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+PREFIX = Path(os.environ["MEMFEC_STAGED_PREFIX"])
+BUILD = next(folder for folder in PREFIX.parents if (folder / "CMakeCache.txt").exists())
+
+
+def call(*arguments, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def own_manifest():
+    """Installing rewrites the list that a developer's own `uninstall` needs."""
+    manifest = BUILD / "install_manifest.txt"
+    saved = manifest.read_bytes()
+    yield
+    manifest.write_bytes(saved)
+
+
+def test_the_demo_runs_from_the_debian_package(tmp_path, own_manifest):
+    if not shutil.which("dpkg-shlibdeps") or os.environ.get("CONDA_PREFIX"):
+        pytest.skip("the package needs dpkg-dev, and Debian's own GNU Radio")
+    call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    package, = tmp_path.glob("gr-memfec_*.deb")
+    assert "libgnuradio-runtime" in call("dpkg-deb", "--field", package, "Depends")
+    call("dpkg-deb", "--extract", package, tmp_path / "root")
+    assert (tmp_path / "root/usr/share/gnuradio/grc/blocks/memfec_code.block.yml").exists()
+    (tmp_path / "note").write_text("It came from the package.")
+    call(tmp_path / "root/usr/bin/memfec", "demo", "note", cwd=tmp_path,
+         env={"PATH": os.defpath, "HOME": str(Path.home())})
+    assert (tmp_path / "memfec-demo/received").read_text() == "It came from the package."
+
+
+def test_uninstall_removes_the_module_and_nothing_else(tmp_path, own_manifest):
+    environment = {**os.environ, "DESTDIR": str(tmp_path / "a root")}
+    call("cmake", "--install", BUILD, env=environment)
+    package = next(tmp_path.rglob("py.typed")).parent
+    (package / "__pycache__").mkdir()
+    (package / "__pycache__/codes.pyc").touch()
+    other = next(tmp_path.rglob("memfec_code.block.yml")).with_name("other.block.yml")
+    other.touch()
+    call("cmake", "-P", BUILD / "uninstall.cmake", env=environment)
+    assert [path for path in tmp_path.rglob("*") if not path.is_dir()] == [other]
+    assert not list(tmp_path.rglob("*memfec*"))
+
+
+def test_the_cpp_example_builds_against_the_installed_module(tmp_path):
+    call("cmake", "-S", PREFIX / "share/gnuradio/examples/memfec/cpp", "-B", tmp_path,
+         f"-DCMAKE_PREFIX_PATH={PREFIX}", "-DCMAKE_BUILD_TYPE=None")
+    call("cmake", "--build", tmp_path)
+    assert "50 frames, intact" in call(tmp_path / "link")
