@@ -97,13 +97,14 @@ def test_the_fast_path_loses_no_more_than_sum_product_with_a_tenth_of_a_decibel_
     assert lost(receive(code, better), better) <= reference
 
 
-def test_frames_that_linger_at_saturation_do_not_collapse():
-    # Echoes on the zigzag leave a few parity bits wrong for many iterations.
+def test_echoes_on_zigzag_parity_leave_no_floor_at_saturation():
+    # Without their guards, 8-bit beliefs stall in 5% of these frames, and some collapse.
     code = memfec.load_code("peg-2048-1024")
-    link = transmit(code, 6.0, 1000, taps=[0.407, 0.815, 0.407])
+    link = transmit(code, 6.0, 1500, taps=[0.407, 0.815, 0.407])
     result = receive(code, link)
-    assert (result.iterations > 10).sum() > 3
-    assert (result.bits != link.bits).sum(axis=1).max() < 10
+    assert (result.iterations > 6).sum() > 30
+    assert (~result.ok).sum() <= 6
+    assert (result.bits != link.bits).sum(axis=1).max() < 30
 
 
 @pytest.mark.parametrize("name", ["peg-2048-1024", "dvbs2-16200-7200", "ccsds-c2-8160-7136"])

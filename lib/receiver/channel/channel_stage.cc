@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/channel/channel_stage.h"
 
+#include "receiver/channel/stall_breaker.h"
 #include "receiver/channel/state_reporter.h"
 #include "receiver/lane_loader.h"
 
@@ -21,7 +22,8 @@ public:
                  channel->steps() * channel->trellis.shape.bits_per_symbol),
           d_loader(d_kernels, channel->trellis.shape.branches() * d_observer.length()),
           d_metrics(d_kernels.lanes() * d_loader.rows()),
-          d_trellis(channel->trellis, channel->steps(), d_kernels.lanes())
+          d_trellis(channel->trellis, channel->steps(), d_kernels.lanes()),
+          d_stall_breaker(layout.sent, d_kernels.lanes())
     {
         // The last symbol is padded with zeros; any steps after it are the next frame's.
 
@@ -44,6 +46,10 @@ public:
         });
         d_kernels.trellis.run(d_trellis.pass(
             d_metrics.data(), d_observer.length(), 1, d_port.priors(), d_port.answers()));
+        if constexpr (std::is_same_v<T, int8_t>) {
+            if (d_channel->iterates && d_channel->taps.size() > 1)
+                d_stall_breaker.weaken_answers(lanes, beliefs, d_port.answers());
+        }
         d_port.put(due, beliefs);
     }
 
@@ -76,6 +82,7 @@ private:
     //! [branch][step][lane], worked out once a frame unless the plan reobserves.
     volk::vector<T> d_metrics;
     trellis_runner<T> d_trellis;
+    stall_breaker d_stall_breaker;
     frame_beliefs d_frame;
     std::optional<state_reporter> d_reporter;
 };
