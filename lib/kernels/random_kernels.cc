@@ -60,7 +60,7 @@ HWY_INLINE void store_interleaved(wides even, wides odd, uint32_t* out)
 void draw_words(
     uint64_t seed, uint64_t salt, uint64_t first_block, std::size_t blocks, uint32_t* out)
 {
-    constexpr int rounds = 10;
+    constexpr int rounds = random_kernels::rounds;
     const wide_tag wide;
     wides keys[rounds][2];
     for (uint64_t r = 0; r < rounds; ++r) {
@@ -103,58 +103,89 @@ HWY_INLINE floats polynomial(floats x, double lowest, Rest... higher)
         return hn::Add(constant(lowest), hn::Mul(x, polynomial(x, higher...)));
 }
 
-//! sqrt(-2 ln u) for a uniform u of 39 bits, which is what reaches the far tails.
-HWY_INLINE floats radius_of(words first, words second)
+//! sqrt(-2 ln u), from 2^21 u.
+HWY_INLINE floats radius_of(floats scaled_uniform)
 {
-    const word_tag word;
-    const floats fine =
-        hn::Add(to_float(hn::And(second, hn::Set(word, 0xFFU))), constant(0.5));
-    const floats uniform =
-        hn::Add(hn::Mul(to_float(hn::ShiftRight<1>(first)), constant(0x1p-31)),
-                hn::Mul(fine, constant(0x1p-39)));
-
     // u = m 2^e with m between sqrt(1/2) and sqrt(2); ln m = 2 atanh((m - 1)/(m + 1)).
-    const auto bits = hn::BitCast(int_tag(), uniform);
-    const auto e = hn::ShiftRight<23>(hn::Sub(bits, hn::Set(int_tag(), 0x3F3504F3)));
-    const floats m = hn::BitCast(float_tag(), hn::Sub(bits, hn::ShiftLeft<23>(e)));
+    constexpr int32_t root_of_half = 0x3F3504F3;
+    const int_tag ints;
+    const auto bits = hn::Sub(hn::BitCast(ints, scaled_uniform),
+                              hn::Set(ints, root_of_half + (21 << 23)));
+    const floats e = hn::ConvertTo(float_tag(), hn::ShiftRight<23>(bits));
+    const floats m = hn::BitCast(
+        float_tag(),
+        hn::Add(hn::And(bits, hn::Set(ints, 0x7FFFFF)), hn::Set(ints, root_of_half)));
     const floats s = hn::Div(hn::Sub(m, constant(1)), hn::Add(m, constant(1)));
-    const floats series = polynomial(hn::Mul(s, s), -4.0, -4.0 / 3, -4.0 / 5, -4.0 / 7);
-    const floats octaves = hn::Mul(hn::ConvertTo(float_tag(), e), constant(-2 * M_LN2));
-    return hn::Sqrt(hn::Abs(hn::Add(hn::Mul(s, series), octaves)));
+    const floats series = polynomial(hn::Mul(s, s), -4.0, -4.0 / 3, -4.0 / 5);
+    return hn::Sqrt(hn::Add(hn::Mul(s, series), hn::Mul(e, constant(-2 * M_LN2))));
 }
 
-HWY_INLINE void box_muller(const uint32_t* in, float* out)
+//! Writes a block's radii. False if one is so far out that it needs refine_radii.
+HWY_INLINE bool coarse_radii(const uint32_t* in, float* out)
 {
     const word_tag word;
-    const words second = hn::LoadU(word, in + row);
-    const floats radius = radius_of(hn::LoadU(word, in), second);
+    words least = hn::Set(word, random_kernels::tail_words);
+    for (std::size_t i = 0; i < random_kernels::block; i += hn::Lanes(word)) {
+        const words drawn = hn::LoadU(word, in + i);
+        least = hn::Min(least, drawn);
+        const words middle = hn::Or(hn::ShiftRight<11>(drawn), hn::Set(word, 1U));
+        hn::StoreU(radius_of(to_float(middle)), float_tag(), out + i);
+    }
+    return hn::AllTrue(word, hn::Eq(least, hn::Set(word, random_kernels::tail_words)));
+}
 
-    // The top 23 bits give an angle in the right half plane, and the next one mirrors it.
-    const auto steps = hn::ShiftRight<9>(hn::BitCast(int_tag(), second));
-    const floats x = hn::Mul(hn::Add(hn::ConvertTo(float_tag(), steps), constant(0.5)),
-                             constant(M_PI * 0x1p-23));
-    const floats x2 = hn::Mul(x, x);
-    const floats sinc = polynomial(
-        x2, 1.0, -1.0 / 6, 1.0 / 120, -1.0 / 5040, 1.0 / 362880, -1.0 / 39916800);
-    const floats cosine =
-        polynomial(x2, 1.0, -1.0 / 2, 1.0 / 24, -1.0 / 720, 1.0 / 40320, -1.0 / 3628800);
-    const floats mirror = hn::And(hn::BitCast(float_tag(), hn::ShiftLeft<23>(second)),
-                                  hn::SignBit(float_tag()));
-    hn::StoreU(hn::Xor(hn::Mul(radius, cosine), mirror), float_tag(), out);
-    hn::StoreU(hn::Mul(hn::Mul(radius, x), sinc), float_tag(), out + row);
+void refine_radii(const uint32_t* in, const uint32_t* finer, float* out)
+{
+    const word_tag word;
+    for (std::size_t i = 0; i < random_kernels::block; i += hn::Lanes(word)) {
+        const floats coarse = to_float(hn::ShiftRight<12>(hn::LoadU(word, in + i)));
+        const floats fine = to_float(
+            hn::Or(hn::ShiftRight<8>(hn::LoadU(word, finer + i)), hn::Set(word, 1U)));
+        const floats sum =
+            hn::Add(hn::Add(coarse, coarse), hn::Mul(fine, constant(0x1p-23)));
+        hn::StoreU(radius_of(sum), float_tag(), out + i);
+    }
+}
+
+//! Turns a block's radii into its two halves of Gaussians.
+HWY_INLINE void turn_radii(const uint32_t* in, float* out)
+{
+    const word_tag word;
+    for (std::size_t i = 0; i < random_kernels::block; i += hn::Lanes(word)) {
+        const words drawn = hn::LoadU(word, in + i);
+        const floats radius = hn::LoadU(float_tag(), out + i);
+        // Chebyshev fits for x quarter turns, good to 1e-5.
+        const floats x =
+            hn::Mul(to_float(hn::ShiftLeft<20>(hn::Or(drawn, hn::Set(word, 1U)))),
+                    constant(0x1p-31));
+        const floats x2 = hn::Mul(x, x);
+        const floats sine =
+            hn::Mul(x, polynomial(x2, 1.57079514, -0.64592584, 0.07950033, -0.00437080));
+        const floats cosine =
+            polynomial(x2, 0.99999325, -1.23348367, 0.25257801, -0.01909425);
+        const floats mirror = hn::BitCast(float_tag(), hn::ShiftLeft<31>(drawn));
+        hn::StoreU(hn::Xor(hn::Mul(radius, cosine), mirror), float_tag(), out + i);
+        hn::StoreU(hn::Mul(radius, sine), float_tag(), out + random_kernels::block + i);
+    }
 }
 
 void draw_gaussians(
     uint64_t seed, uint64_t salt, uint64_t first_block, std::size_t blocks, float* out)
 {
+    constexpr std::size_t block = random_kernels::block;
     constexpr std::size_t batch = 16;
-    HWY_ALIGN uint32_t drawn[batch * random_kernels::block];
-    for (std::size_t b = 0; b < blocks; b += batch) {
-        const std::size_t count = HWY_MIN(batch, blocks - b);
-        draw_words(seed, salt, first_block + b, count, drawn);
-        for (std::size_t pair = 0; pair < count * random_kernels::block; pair += 2 * row)
-            for (std::size_t i = pair; i < pair + row; i += hn::Lanes(word_tag()))
-                box_muller(drawn + i, out + b * random_kernels::block + i);
+    HWY_ALIGN uint32_t drawn[batch * block];
+    HWY_ALIGN uint32_t finer[block];
+    for (std::size_t done = 0; done < blocks; done += batch, out += 2 * batch * block) {
+        const std::size_t size = HWY_MIN(batch, blocks - done);
+        draw_words(seed, salt, first_block + done, size, drawn);
+        for (std::size_t b = 0; b < size; ++b)
+            if (!coarse_radii(drawn + b * block, out + 2 * b * block)) {
+                draw_words(seed, ~salt, first_block + done + b, 1, finer);
+                refine_radii(drawn + b * block, finer, out + 2 * b * block);
+            }
+        for (std::size_t b = 0; b < size; ++b)
+            turn_radii(drawn + b * block, out + 2 * b * block);
     }
 }
 

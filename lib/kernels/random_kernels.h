@@ -9,13 +9,20 @@ namespace gr::memfec {
 /*!
  * Draw whole blocks of random numbers, with the same bits on every instruction set.
  *
- * Word 16 j + l of block b is output j of Philox4x32-10, keyed by the seed, at the
- * counter (16 b + l, salt). Box-Muller turns outputs 0 and 1, and outputs 2 and 3, into
- * the Gaussians that stand in their places.
+ * Word 16 j + l of block b is output j of Philox4x32, keyed by the seed, at the counter
+ * (16 b + l, salt). Seven rounds are the fewest that pass BigCrush (Salmon et al. 2011).
+ *
+ * Box-Muller turns word i into Gaussians i and 64 + i of a block twice as long. The top
+ * 20 bits give the radius, the next 11 an angle in the right half plane, and the last
+ * mirrors it. In the rare block with a radius past 4.4, every radius takes 23 more bits
+ * from the same block of the inverted salt, which carries the tails out to 7.9.
  */
 struct random_kernels {
+    static constexpr int rounds = 7;
     static constexpr std::size_t counters = 16;
     static constexpr std::size_t block = 4 * counters;
+    //! Words below this give those radii.
+    static constexpr uint32_t tail_words = 1U << 18;
 
     template <class Draw>
     using kernel = void (*)(uint64_t seed,

@@ -3,6 +3,7 @@
 
 #include <Random123/philox.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -22,7 +23,8 @@ void reference_words(
             const philox4x32_ctr_t counter = {
                 { low(index), low(index >> 32), low(salt), low(salt >> 32) }
             };
-            const philox4x32_ctr_t words = philox4x32(counter, key);
+            const philox4x32_ctr_t words =
+                philox4x32_R(random_kernels::rounds, counter, key);
             for (std::size_t j = 0; j < 4; ++j)
                 out[j * reference_row + l] = words.v[j];
         }
@@ -31,22 +33,26 @@ void reference_words(
 void reference_gaussians(
     uint64_t seed, uint64_t salt, uint64_t first_block, std::size_t blocks, float* out)
 {
-    std::array<uint32_t, random_kernels::block> words{};
-    for (std::size_t b = 0; b < blocks; ++b, out += random_kernels::block) {
+    constexpr std::size_t block = random_kernels::block;
+    std::array<uint32_t, block> words{};
+    std::array<uint32_t, block> finer{};
+    for (std::size_t b = 0; b < blocks; ++b, out += 2 * block) {
         reference_words(seed, salt, first_block + b, 1, words.data());
-        for (const std::size_t pair : { std::size_t{ 0 }, 2 * reference_row })
-            for (std::size_t i = pair; i < pair + reference_row; ++i) {
-                const uint32_t second = words[i + reference_row];
-                const float uniform =
-                    static_cast<float>(words[i] >> 1) * 0x1p-31F +
-                    (static_cast<float>(second & 0xFF) + 0.5F) * 0x1p-39F;
-                const double radius = std::sqrt(-2 * std::log(double{ uniform }));
-                const double angle =
-                    ((static_cast<int32_t>(second) >> 9) + 0.5) * M_PI * 0x1p-23;
-                const double side = (second & 0x100) != 0 ? -1 : 1;
-                out[i] = static_cast<float>(side * radius * std::cos(angle));
-                out[i + reference_row] = static_cast<float>(radius * std::sin(angle));
-            }
+        reference_words(seed, ~salt, first_block + b, 1, finer.data());
+        const bool refined =
+            *std::min_element(words.begin(), words.end()) < random_kernels::tail_words;
+        for (std::size_t i = 0; i < block; ++i) {
+            const float fraction =
+                refined ? static_cast<float>((finer[i] >> 8) | 1) * 0x1p-24F : 0.5F;
+            const float uniform =
+                (static_cast<float>(words[i] >> 12) + fraction) * 0x1p-20F;
+            const double radius = std::sqrt(-2 * std::log(double{ uniform }));
+            const double angle =
+                static_cast<int32_t>((words[i] | 1) << 20) * M_PI * 0x1p-32;
+            const double side = (words[i] & 1) != 0 ? -1 : 1;
+            out[i] = static_cast<float>(side * radius * std::cos(angle));
+            out[block + i] = static_cast<float>(radius * std::sin(angle));
+        }
     }
 }
 

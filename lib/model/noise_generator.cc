@@ -104,23 +104,28 @@ void noise_generator::add(const float* in,
                           std::size_t count,
                           float* out)
 {
+    alignas(64) std::array<float, Parts * noise_chunk> noise;
+    d_value_draws.gaussians(Parts * d_sample, Parts * count, noise.data());
     std::array<float, noise_model::most_states> levels;
     std::copy(d_model.sigmas().begin(), d_model.sigmas().end(), levels.begin());
+    const bool is_white = d_model.whitening().size() == 1;
+    if (is_white && d_model.states() == 1 && d_model.alpha() == 2) {
+        const float sigma = levels[0];
+        for (std::size_t j = 0; j < Parts * count; ++j)
+            out[j] = in[j] + sigma * noise[j];
+        return;
+    }
+
     std::array<float, noise_chunk> sigmas;
     if (d_model.alpha() < 2)
         draw_stable_sigmas(count, sigmas.data());
-    else if (d_model.states() == 1)
-        std::fill_n(sigmas.begin(), count, levels[0]);
     else
         for (std::size_t i = 0; i < count; ++i)
             sigmas[i] = levels[states[i]];
-
-    std::array<float, Parts * noise_chunk> noise;
-    d_value_draws.gaussians(Parts * d_sample, Parts * count, noise.data());
     for (std::size_t i = 0; i < count; ++i)
         for (std::size_t j = Parts * i; j < Parts * (i + 1); ++j)
             noise[j] *= sigmas[i];
-    if (d_model.whitening().size() > 1)
+    if (!is_white)
         return add_coloured<Parts>(in, noise.data(), count, out);
     for (std::size_t j = 0; j < Parts * count; ++j)
         out[j] = in[j] + noise[j];

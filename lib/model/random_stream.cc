@@ -18,7 +18,7 @@ uint64_t hash_of_salt(std::string_view salt)
     return hash;
 }
 
-template <class Draw>
+template <std::size_t block, class Draw>
 void draw_range(random_kernels::kernel<Draw> kernel,
                 uint64_t seed,
                 uint64_t salt,
@@ -26,7 +26,6 @@ void draw_range(random_kernels::kernel<Draw> kernel,
                 std::size_t count,
                 Draw* out)
 {
-    constexpr std::size_t block = random_kernels::block;
     while (count > 0) {
         const std::size_t offset = first % block;
         std::size_t taken = count - count % block;
@@ -61,12 +60,14 @@ random_stream::random_stream(uint64_t seed, std::string_view salt)
 
 void random_stream::words(uint64_t first, std::size_t count, uint32_t* out) const
 {
-    draw_range(d_kernels->words, d_seed, d_salt, first, count, out);
+    draw_range<random_kernels::block>(
+        d_kernels->words, d_seed, d_salt, first, count, out);
 }
 
 void random_stream::gaussians(uint64_t first, std::size_t count, float* out) const
 {
-    draw_range(d_kernels->gaussians, d_seed, d_salt, first, count, out);
+    draw_range<2 * random_kernels::block>(
+        d_kernels->gaussians, d_seed, d_salt, first, count, out);
 }
 
 void random_stream::bits(uint64_t first, std::size_t count, uint8_t* out) const

@@ -12,7 +12,7 @@ namespace gr::memfec {
 struct random_kernels;
 
 /*!
- * An endless, read-only array of random draws (Philox4x32-10).
+ * An endless, read-only array of random draws (Philox4x32-7).
  *
  * A draw depends on the seed, the salt and its index alone: not on what was asked for
  * before, nor on the CPU. The three kinds of draw share their randomness, so use one
@@ -26,7 +26,7 @@ public:
 
     //! Uniform 32-bit words number first to first + count - 1.
     void words(uint64_t first, std::size_t count, uint32_t* out) const;
-    //! Gaussians of mean 0 and variance 1, with tails out to 7.5.
+    //! Gaussians of mean 0 and variance 1, with tails out to 7.9.
     void gaussians(uint64_t first, std::size_t count, float* out) const;
     //! Fair bits, one a byte.
     void bits(uint64_t first, std::size_t count, uint8_t* out) const;

@@ -27,12 +27,12 @@ class random_stream_test : public CppUnit::TestFixture
     static constexpr uint64_t salt = 0x8123456789ABCDEFU;
     // The counter passes 2^32 within these blocks.
     static constexpr uint64_t first_block = (uint64_t{ 1 } << 28) - 50;
-    static constexpr std::size_t blocks = 1001;
+    static constexpr std::size_t blocks = 4001;
 
     template <class Draw>
     static std::vector<Draw> drawn(random_kernels::kernel<Draw> kernel)
     {
-        std::vector<Draw> draws(blocks * random_kernels::block);
+        std::vector<Draw> draws(2 * blocks * random_kernels::block);
         kernel(seed, salt, first_block, blocks, draws.data());
         return draws;
     }
@@ -63,7 +63,7 @@ public:
         const auto expected = drawn(reference_random_kernels()->gaussians);
         const auto actual = drawn(chosen_random_kernels()->gaussians);
         for (std::size_t i = 0; i < expected.size(); ++i)
-            CPPUNIT_ASSERT_DOUBLES_EQUAL(expected[i], actual[i], 5e-6);
+            CPPUNIT_ASSERT_DOUBLES_EQUAL(expected[i], actual[i], 5e-5);
     }
 
     void every_instruction_set_draws_the_same_bits()

@@ -74,7 +74,7 @@ def test_each_state_is_white_and_gaussian_with_its_sigma_in_each_dimension(model
             1, rel=0.03
         )
     assert stats.kstest(unit[:200_000], "norm").pvalue > 1e-3
-    for lag in (1, 16, 32, 64):
+    for lag in (1, 16, 32, 64, 128):
         assert abs(np.mean(unit[lag:] * unit[:-lag])) < 0.003
         assert np.mean((unit[lag:] * unit[:-lag]) ** 2) == pytest.approx(1, abs=0.012)
 
