@@ -10,6 +10,7 @@ namespace gr::memfec {
 namespace {
 
 constexpr std::size_t smallest_batch = 32;
+constexpr double seconds_a_batch = 0.25;
 
 std::size_t batch_for(std::size_t frame_items, int threads)
 {
@@ -84,17 +85,18 @@ void decoder_base::decode(const void* items,
                           const decode_output& output,
                           const uint8_t* states)
 {
-    using namespace std::chrono_literals;
     const std::shared_ptr<receiver> decoder = current_receiver();
     const uint64_t earlier_changes = decoder->model_changes();
 
     const auto start = std::chrono::steady_clock::now();
     decode_items(*decoder, d_input, items, frames, output, states);
-    const auto elapsed = std::chrono::steady_clock::now() - start;
-    if (elapsed > 400ms)
-        d_batch = std::max(d_batch / 2, std::min(smallest_batch, d_largest_batch));
-    else if (elapsed < 100ms && frames >= d_batch)
-        d_batch = std::min(d_batch * 2, d_largest_batch);
+    const std::chrono::duration<double> elapsed =
+        std::chrono::steady_clock::now() - start;
+    if (frames >= d_batch || elapsed.count() > seconds_a_batch) {
+        const double fitting = frames * seconds_a_batch / std::max(elapsed.count(), 1e-6);
+        d_batch = std::min<std::size_t>(std::max<double>(fitting, smallest_batch),
+                                        d_largest_batch);
+    }
 
     count(items, frames, output.ok, states);
     if (decoder->model_changes() != earlier_changes &&

@@ -67,7 +67,7 @@ def _stock_count(symbols: NDArray[np.complex64], starts: list[int], data: bytes)
 
 
 def measure(ebn0: float, count: int, seed: int) -> Point:
-    """Sends a file of random bytes, so that the source's memory plays no part."""
+    """Sends a file of random bytes, so that only the packets' headers have memory."""
     data = np.random.default_rng(seed).bytes(count * packets.PAYLOAD_BYTES)
     graph = gr.top_block("memfec bench")
     receiver = link.Receiver(graph, impaired(graph, link.transmitter(graph, data), ebn0, seed))

@@ -98,6 +98,7 @@ def run(args: argparse.Namespace) -> int:
     for name, result in (("ordinary receiver", outcome.ordinary), ("gr-memfec", outcome.memfec)):
         print(f"  {name:18} {comparison.verdict(result, outcome.frames)}, "
               f"{result.wrong_bits} wrong bits")
-    print(f"gr-memfec {'was told' if args.told else 'had learned, by the last frames'}: {_describe_models(outcome)}")
+    known = "was told" if args.told else "had learned, by the last frames"
+    print(f"gr-memfec {known}: {_describe_models(outcome)}")
     print(f"The flowgraph took {outcome.seconds:.1f} s. Wrote {received} and {drawing}")
     return 0
