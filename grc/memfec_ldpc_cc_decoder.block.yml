@@ -143,7 +143,9 @@ templates:
             window=${window} or None, window_step=${window_step} or None,
             iterations=${iterations} or None, **${keywords})
     callbacks:
-    - ${ '' if type == 'llr' else 'set_noise(' + str(noise) + ')' }
+    - ${ '' if source == 'None' else 'set_source(%s)' % source }
+    - ${ '' if type == 'llr' else 'set_noise(%s)' % noise }
+    - ${ '' if type == 'llr' else 'set_taps(%s)' % taps }
 
 documentation: |-
     Decodes the endless stream of an LDPC-CC Encoder, in fixed memory. Bit 0 is -1 and bit 1 is +1, and a NaN is an erasure. It recovers by itself after an outage, and finds the block boundaries of a stream that it joins late or that loses samples.
@@ -153,7 +155,7 @@ documentation: |-
 
     The first bit is tagged "ok", and so is each bit at which that changes: True while every parity check holds.
 
-    Window, Step: in blocks of the code; 0 picks the default. The window is the latency, 2304 blocks by default, and must be longer than the code's memory.
+    Window, Step: in blocks of the code; 0 picks the default. The window is the latency, 3072 blocks by default, and must be longer than the code's memory.
     Iterations: the most for one place of the window; 0 picks the default.
     More Keywords: any other keyword of memfec.receiver, such as dict(noise_method='mixture').
     Packed Bytes: eight bits a byte, most significant first.

@@ -37,10 +37,17 @@ public:
     uint64_t failed_bits() const override { return d_failed_bits; }
     uint64_t edge_updates() const override { return d_edge_updates; }
 
+    void set_source(const source_model& source) override
+    {
+        change(&receiver_options::source, source);
+    }
     void set_noise(const noise_model& noise) override
     {
-        const std::lock_guard lock(d_mutex);
-        d_decoder->set_noise(noise);
+        change(&receiver_options::noise, noise);
+    }
+    void set_taps(const std::vector<gr_complex>& taps) override
+    {
+        change(&receiver_options::taps, taps);
     }
 
     bool start() override
@@ -80,6 +87,15 @@ public:
 
 private:
     static constexpr int batch_items = 1 << 15;
+
+    template <class Member, class Model>
+    void change(Member member, const Model& model)
+    {
+        const std::lock_guard lock(d_mutex);
+        receiver_options options = d_decoder->options();
+        options.*member = model;
+        d_decoder->set_models(options);
+    }
 
     bool wants_llrs() const override { return this->detail()->noutputs() > 1; }
 

@@ -18,29 +18,36 @@ template <class T, class Degree, class Rule>
 HWY_FLATTEN HWY_NOINLINE void update_band_checks(Degree degree,
                                                  const band_layer layer,
                                                  Rule& rule,
-                                                 int checks,
-                                                 T* beliefs,
-                                                 T* messages)
+                                                 const int first,
+                                                 const int end,
+                                                 T* const all_beliefs,
+                                                 T* const all_messages)
 {
-    const hn::ScalableTag<T> d;
-    using V = hn::Vec<decltype(d)>;
-    const int lanes = hn::Lanes(d);
+    using D = hn::ScalableTag<T>;
+    using V = hn::Vec<D>;
+    constexpr int lanes = hn::MaxLanes(D());
     vector_array<V, Degree> inputs(degree);
-    for (; checks > 0; checks -= lanes, beliefs += lanes, messages += lanes) {
+    vector_array<T*, Degree> rows(degree);
+    repeat(degree, [&](int i) { rows[i] = all_beliefs + layer.offsets[i]; });
+    // Starting early, with idle lanes, keeps the messages aligned.
+    for (int check = first / lanes * lanes; check < end; check += lanes) {
+        T* const messages = all_messages + check;
+        const auto due = hn::AndNot(hn::FirstN(D(), std::max(first - check, 0)),
+                                    hn::FirstN(D(), std::min(end - check, lanes)));
         repeat(degree, [&](int i) HWY_ATTR {
-            inputs[i] = subtract_beliefs(hn::LoadU(d, beliefs + layer.offsets[i]),
-                                         hn::LoadU(d, messages + i * layer.stride));
+            inputs[i] = subtract_beliefs(hn::LoadU(D(), rows[i] + check),
+                                         hn::LoadU(D(), messages + i * layer.stride));
         });
-        const auto due = hn::FirstN(d, std::min(checks, lanes));
-        const auto store = [&](V value, T* place) HWY_ATTR {
-            if (HWY_UNLIKELY(checks < lanes))
-                value = hn::IfThenElse(due, value, hn::LoadU(d, place));
-            hn::StoreU(value, d, place);
-        };
         rule(degree, inputs, [&](int i, V answer) HWY_ATTR {
-            const V belief = add_beliefs(inputs[i], answer);
-            store(belief, beliefs + layer.offsets[i]);
-            store(hn::Sub(belief, inputs[i]), messages + i * layer.stride);
+            T* const belief = rows[i] + check;
+            T* const message = messages + i * layer.stride;
+            const V old = hn::LoadU(D(), message);
+            replace_message(D(),
+                            hn::LoadU(D(), belief),
+                            old,
+                            hn::IfThenElse(due, answer, old),
+                            belief,
+                            message);
         });
     }
 }
@@ -48,19 +55,21 @@ HWY_FLATTEN HWY_NOINLINE void update_band_checks(Degree degree,
 template <class T>
 void update_band_layer(const band_layer& layer,
                        const rule_settings& settings,
-                       int checks,
+                       int first,
+                       int end,
                        T* beliefs,
                        T* messages)
 {
     using D = hn::ScalableTag<T>;
     if constexpr (std::is_same_v<T, float>) {
         float_rule<D> rule(D(), settings, layer.degree);
-        update_band_checks(layer.degree, layer, rule, checks, beliefs, messages);
+        update_band_checks(layer.degree, layer, rule, first, end, beliefs, messages);
     } else {
         const fast_rule<D> rule{ D() };
-        with_degree(layer.degree, [&](auto degree) HWY_ATTR {
-            update_band_checks(degree, layer, rule, checks, beliefs, messages);
-        });
+        const auto update = [&](auto degree) HWY_ATTR {
+            update_band_checks(degree, layer, rule, first, end, beliefs, messages);
+        };
+        with_degree(layer.degree, update);
     }
 }
 

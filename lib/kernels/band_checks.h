@@ -9,7 +9,7 @@
 namespace gr::memfec {
 
 //! Checks of a convolutional code that share no bit: edge e of check i joins the belief
-//! at i + offsets[e]. Arrays need max_lanes spare values after the last check's.
+//! at i + offsets[e]. Arrays need max_lanes spare values on each side.
 struct band_layer {
     int degree;
     const std::ptrdiff_t* offsets;
@@ -20,9 +20,11 @@ struct band_layer {
 //! A layer's checks side by side in the lanes.
 template <class T>
 struct band_check_kernels {
+    //! One iteration on the checks from `first` to `end`.
     void (*update)(const band_layer& layer,
                    const rule_settings& rule,
-                   int checks,
+                   int first,
+                   int end,
                    T* beliefs,
                    T* messages);
 

@@ -82,7 +82,7 @@ def test_every_stream_method_corrects_a_noisy_stream(keywords):
     assert sink.tags("ok")[0] == (0, True)
 
 
-@pytest.mark.parametrize("blocks_sent", [0, 1, 287, 288, 2304, 2305])
+@pytest.mark.parametrize("blocks_sent", [0, 1, 383, 384, 3072, 3073])
 def test_a_short_stream_comes_out_whole(blocks_sent):
     bits = random_bits(2 * blocks_sent)
     samples = 2 * CC.encode(bits).astype(np.float32) - 1
@@ -159,9 +159,9 @@ def link_with_memory(count, sigma):
     noise = memfec.noise_model.class_a(sigma=sigma, impulsive_index=0.1, gamma=0.1, burst_length=10)
     bits = np.cumsum(np.random.default_rng(5).random(count) < 0.1).astype(np.uint8) % 2
     symbols = 2 * CC.encode(bits).astype(np.float32) - 1
-    chain = memfec.isi_channel([1, 0.5]), memfec.mca_channel(noise)
+    chain = memfec.isi_channel([1, -0.5]), memfec.mca_channel(noise)
     samples = through(symbols, *chain)[0]
-    return bits, samples, dict(source=sticky, noise=noise, taps=[1, 0.5])
+    return bits, samples, dict(source=sticky, noise=noise, taps=[1, -0.5])
 
 
 @pytest.mark.parametrize("keywords", [{}, dict(precision="float"), dict(window_method="pipeline")])
@@ -176,6 +176,14 @@ def test_models_decode_a_stream_that_is_lost_without_any_one_of_them(keywords):
         assert errors(source=None) > 0.01
         assert errors(taps=None) > 0.01
         assert errors(noise=memfec.noise_model.gaussian(0.7)) > 0.01
+
+
+def test_coloured_noise_is_whitened():
+    bits = random_bits(20000)
+    noise = memfec.noise_model.gaussian(0.6).coloured([1, -0.8])
+    samples = through(2 * CC.encode(bits).astype(np.float32) - 1, memfec.mca_channel(noise))[0]
+    assert np.array_equal(decode(samples, noise=noise)[SETTLED], bits[SETTLED])
+    assert (decode(samples, noise=memfec.noise_model.gaussian(1)) != bits).mean() > 0.05
 
 
 def test_llrs_gain_from_a_source_model():
@@ -238,9 +246,9 @@ class Feed(gr.sync_block):
 @pytest.mark.parametrize(
     "keywords, latency",
     [
-        ({}, 6912),
+        ({}, 9216),
         (dict(window_method="pipeline", iterations=10), 7488),
-        (dict(taps=[1, 0.1]), 6963),
+        (dict(taps=[1, 0.1]), 9267),
     ],
 )
 def test_each_bit_is_out_within_the_stated_latency(keywords, latency):
@@ -252,7 +260,7 @@ def test_each_bit_is_out_within_the_stated_latency(keywords, latency):
     graph.connect(feed, decoder, blocks.null_sink(1))
     graph.start()
     try:
-        for block in (0, 1, 287, 288, 700):
+        for block in (0, 1, 383, 384, 700):
             feed.allowed = 3 * block + latency
             wait_until(lambda: decoder.bits() >= 2 * (block + 1))
     finally:
@@ -260,24 +268,25 @@ def test_each_bit_is_out_within_the_stated_latency(keywords, latency):
         graph.wait()
 
 
-def test_the_noise_model_can_change_while_running():
+def test_the_models_can_change_while_running():
     bits, samples, models = link_with_memory(40000, 0.7)
     feed, sink = Feed(samples), blocks.vector_sink_b()
-    decoder = memfec.ldpc_cc_decoder(CC, **{**models, "noise": memfec.noise_model.gaussian(0.7)})
+    decoder = memfec.ldpc_cc_decoder(CC, noise=memfec.noise_model.gaussian(0.7))
     graph = gr.top_block()
     graph.connect(feed, decoder, sink)
     graph.start()
     try:
         feed.allowed = 21000
         wait_until(lambda: decoder.nitems_read(0) == 21000)
-        decoder.set_noise(models["noise"])
+        for name, model in models.items():
+            getattr(decoder, f"set_{name}")(model)
         feed.allowed = len(samples)
         wait_until(lambda: sink.nitems_read(0) >= 34000)
     finally:
         graph.stop()
         graph.wait()
     wrong = np.array(sink.data()[:34000]) != bits[:34000]
-    assert wrong[:8000].mean() > 0.01 and not wrong[16000:].any()
+    assert wrong[:8000].mean() > 0.01 and not wrong[17000:].any()
 
 
 def test_a_long_stream_runs_in_flat_memory_beside_a_direct_branch():
@@ -315,6 +324,7 @@ def test_a_long_stream_runs_in_flat_memory_beside_a_direct_branch():
         (dict(noise=memfec.noise_model.gaussian(1), modulation="qpsk"), "complex"),
         (dict(noise=memfec.noise_model.gaussian(1), noise_method="genie"), "noise states"),
         (dict(source=memfec.source_model.markov(stay=0.9), source_method="serial"), "bcjr"),
+        (dict(noise="learn"), "memfec fit"),
         (dict(polarity=0), "polarity"),
     ],
 )

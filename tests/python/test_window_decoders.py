@@ -197,3 +197,8 @@ def test_windows_use_the_source_noise_and_echo_models(method):
     assert np.array_equal(out.bits, bits) and out.ok.all()
     assert ((out.states[..., 1] > 0.5) == impulses).mean() > 0.97
     assert not memfec.receiver(code, **keywords).decode(samples[0]).ok
+
+
+def test_a_window_decoder_can_learn_the_noise():
+    bits, llrs = send(EXACT, 5, 4)
+    assert np.array_equal(memfec.receiver(EXACT, window=700).decode(0.01 * llrs).bits, bits)

@@ -33,8 +33,10 @@ public:
     //! Check-to-bit messages computed so far.
     virtual uint64_t edge_updates() const = 0;
 
-    //! Replaces the noise model of a decoder that has one.
+    //! Each replaces a model from the next items on. A decoder of LLRs stays one.
+    virtual void set_source(const source_model& source) = 0;
     virtual void set_noise(const noise_model& noise) = 0;
+    virtual void set_taps(const std::vector<gr_complex>& taps) = 0;
 };
 
 using ldpc_cc_decoder = basic_ldpc_cc_decoder<float>;

@@ -15,8 +15,17 @@ namespace {
 
 constexpr float erased_value = std::numeric_limits<float>::quiet_NaN();
 
+bool needs_samples(const receiver_options& options)
+{
+    return options.taps != receiver_options().taps || !options.modulation.is_bpsk();
+}
+
 void check_stream_models(const receiver_options& options)
 {
+    if (options.learn_source || options.learn_noise || options.learn_taps)
+        throw std::invalid_argument(
+            "models are learned from frames, not from an endless stream; give a model, "
+            "such as a file from `memfec fit`, or use a terminated code");
     if (options.noise_method == noise_method::genie)
         throw std::invalid_argument(
             "noise_method genie needs the true noise states, which a "
@@ -61,13 +70,16 @@ public:
         d_doubts_scale = true;
     }
 
-    void set_noise(const noise_model& noise) override
+    const receiver_options& options() const override { return d_options; }
+
+    void set_models(const receiver_options& options) override
     {
-        if (d_kind == input_kind::llrs)
+        if (d_kind == input_kind::llrs && (options.noise || needs_samples(options)))
             throw std::invalid_argument(
-                "this decoder takes LLRs, and has no noise model");
-        receiver_options options = d_options;
-        options.noise = noise;
+                "this decoder takes LLRs, so it has no noise or taps");
+        if (options.source && d_shape.margin == 0)
+            throw std::invalid_argument("this decoder was built with no model, and has "
+                                        "no room for one; build it with a source");
         d_stretches = stretches_for(options);
         d_options = options;
     }
@@ -133,7 +145,6 @@ private:
     std::unique_ptr<stream_stretches<T>>
     stretches_for(const receiver_options& options) const
     {
-        check_stream_models(options);
         return std::make_unique<stream_stretches<T>>(
             d_code, options, d_kind, d_shape, d_band.end(), d_length);
     }
@@ -263,10 +274,8 @@ private:
 std::unique_ptr<convolutional_decoder> convolutional_decoder::make(
     const convolutional_code& code, const receiver_options& options, bool complex_items)
 {
-    const bool describes_samples = complex_items ||
-                                   options.taps != receiver_options().taps ||
-                                   !options.modulation.is_bpsk();
-    if (describes_samples && !options.noise)
+    check_stream_models(options);
+    if ((complex_items || needs_samples(options)) && !options.noise)
         throw std::invalid_argument(
             "samples need a noise model; give noise, or decode LLRs");
     const input_kind kind = complex_items   ? input_kind::complex_samples

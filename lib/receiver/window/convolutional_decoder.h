@@ -41,7 +41,10 @@ public:
     //! Ends the stream, and gives out every whole block. Returns the bits left over.
     virtual int finish(stream_listener& listener) = 0;
     virtual void restart() = 0;
-    virtual void set_noise(const noise_model& noise) = 0;
+
+    virtual const receiver_options& options() const = 0;
+    //! Takes options that differ in their source, noise or taps, from the next items on.
+    virtual void set_models(const receiver_options& options) = 0;
 
     //! A bit is out before this many more items have come in.
     virtual int latency() const = 0;

@@ -32,8 +32,9 @@ layered_band<T>::layered_band(const check_polynomials& code,
                               const rule_settings& rule,
                               int64_t length)
     : d_rule(rule), d_block_bits(code.block_bits), d_layers(fewest_layers(code)),
-      d_reach(code.memory / d_layers + 1), d_kept(length / d_layers + 2 + d_reach),
-      d_columns(2 * d_kept),
+      d_reach(code.memory / d_layers + 1),
+      d_kept(length / d_layers + 2 + d_reach + max_lanes),
+      d_columns(2 * d_kept + max_lanes),
       // An odd number of cache lines spreads the rows over the cache's sets.
       d_stride(((d_columns / max_lanes + 2) | 1) * max_lanes)
 {
@@ -53,12 +54,12 @@ layered_band<T>::layered_band(const check_polynomials& code,
 template <class T>
 void layered_band<T>::restart()
 {
-    d_first_round = -d_reach;
+    d_first_round = -(d_reach / max_lanes + 2) * max_lanes;
     d_end = 0;
     d_holding = { 0, 0 };
     d_next_fails = false;
     for (auto row = d_beliefs.begin(); row != d_beliefs.end(); row += d_stride)
-        std::fill_n(row, d_reach, -belief_format<T>::certain);
+        std::fill_n(row, -d_first_round, -belief_format<T>::certain);
 }
 
 template <class T>
@@ -83,9 +84,10 @@ void layered_band<T>::make_room(int64_t blocks)
 {
     if ((d_end + blocks) / d_layers - d_first_round < d_columns)
         return;
-    const std::ptrdiff_t dropped =
+    const std::ptrdiff_t unneeded =
         (d_end + blocks) / d_layers + 1 - d_first_round - d_kept;
-    for (std::vector<T>* rows : { &d_beliefs, &d_messages })
+    const std::ptrdiff_t dropped = unneeded / max_lanes * max_lanes;
+    for (volk::vector<T>* rows : { &d_beliefs, &d_messages })
         for (auto row = rows->begin(); row != rows->end(); row += d_stride)
             std::copy(row + dropped, row + d_columns, row);
     d_first_round += dropped;
@@ -150,9 +152,10 @@ void layered_band<T>::update(block_range checks, sweep order)
         const run due = run_of(checks, layer);
         d_kernels.update(layer_view(layer),
                          d_rule,
-                         due.count,
-                         &d_beliefs[due.column],
-                         &d_messages[d_first_edge[layer] * d_stride + due.column]);
+                         due.column,
+                         due.column + due.count,
+                         d_beliefs.data(),
+                         &d_messages[d_first_edge[layer] * d_stride]);
     }
     const int64_t untouched = std::min(d_holding.end, checks.first - d_reach * d_layers);
     d_holding = { std::min(d_holding.first, untouched), untouched };

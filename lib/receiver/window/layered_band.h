@@ -5,6 +5,8 @@
 #include "kernels/band_checks.h"
 #include "receiver/window/window_graph.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <vector>
 
 namespace gr::memfec {
@@ -68,10 +70,10 @@ private:
     //! Each layer's edges: where their bits are, and the index of the layer's first.
     std::vector<std::ptrdiff_t> d_offsets;
     std::vector<int> d_first_edge = { 0 };
-    std::vector<T> d_beliefs;
-    std::vector<T> d_messages;
+    volk::vector<T> d_beliefs;
+    volk::vector<T> d_messages;
 
-    //! The round of the deal that column 0 holds.
+    //! The round of the deal that column 0 holds; a multiple of max_lanes.
     int64_t d_first_round = 0;
     int64_t d_end = 0;
     //! Checks known to hold since the beliefs last changed, and whether the next fails.

@@ -88,25 +88,30 @@ void stage_lanes<T>::run()
 }
 
 template <class T>
-void stage_lanes<T>::add_messages(
+void stage_lanes<T>::replace_messages(
     int lane, int first_slot, int count, T* beliefs, T* added)
 {
     const std::size_t lanes = d_lanes;
     const T* const messages = d_port.priors() + first_slot * lanes + lane;
+    d_heard.resize(count);
+    T* const heard = d_heard.data();
     for (int i = 0; i < count; ++i)
-        added[i] = messages[i * lanes];
+        heard[i] = messages[i * lanes];
     for (int i = 0; i < count; ++i) {
-        const T belief = saturated(beliefs[i] + added[i]);
-        added[i] = belief - beliefs[i];
-        beliefs[i] = belief;
+        const auto rest = beliefs[i] - added[i];
+        beliefs[i] = saturated(rest + heard[i]);
+        added[i] = beliefs[i] - rest;
     }
 }
 
 template <class T>
-void stage_lanes<T>::remove_messages(const T* added, int count, T* beliefs)
+void stage_lanes<T>::subtract_messages(const T* beliefs,
+                                       const T* added,
+                                       int count,
+                                       T* rest)
 {
     for (int i = 0; i < count; ++i)
-        beliefs[i] = saturated(beliefs[i] - added[i]);
+        rest[i] = saturated(beliefs[i] - added[i]);
 }
 
 template <class T>

@@ -29,13 +29,13 @@ public:
     void tell(int lane, const T* beliefs);
     //! Runs the stages in the lanes that were told something.
     void run();
-    //! Adds the stages' messages about some slots to `beliefs`, and notes in `added` how
-    //! much of them fitted.
-    void add_messages(int lane, int first_slot, int count, T* beliefs, T* added);
+    //! Puts the stages' messages about some slots into `beliefs`, in place of the `added`
+    //! ones, and notes there how much of them fitted.
+    void replace_messages(int lane, int first_slot, int count, T* beliefs, T* added);
     //! Lets the stages report on a frame, with the beliefs that its lane was last told.
     void finish(int lane);
 
-    static void remove_messages(const T* added, int count, T* beliefs);
+    static void subtract_messages(const T* beliefs, const T* added, int count, T* rest);
 
 private:
     void put_told_beliefs();
@@ -45,6 +45,7 @@ private:
     belief_port<T> d_port;
     volk::vector<T> d_beliefs;
     std::vector<std::unique_ptr<stage<T>>> d_stages;
+    std::vector<T> d_heard;
     lane_state d_state;
     bool d_iterates;
 };

@@ -70,7 +70,8 @@ alignment stream_aligner::examine()
     std::sort(sorted.begin(), sorted.end());
     const int usual = sorted[sorted.size() / 2];
     alignment found;
-    found.inverted = sorted.back() > std::max(sorted[sorted.size() - 2], d_checks / 2) + margin;
+    found.inverted =
+        sorted.back() > std::max(sorted[sorted.size() - 2], d_checks / 2) + margin;
     if (sorted.front() > std::min(usual, d_checks / 2) - margin)
         return found;
     found.in_place = failures[0] <= sorted.front() + margin;

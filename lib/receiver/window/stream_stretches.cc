@@ -3,6 +3,8 @@
 
 #include "code/matrix_tools.h"
 #include "code/systematic_code.h"
+#include "receiver/learning/link_decoder.h"
+#include "receiver/learning/noise_fitter.h"
 #include "receiver/settle_options.h"
 
 #include <stdexcept>
@@ -44,7 +46,7 @@ stretch_shape::stretch_shape(const check_polynomials& code,
                              int step)
 {
     // A quarter of the default step, so that the default window fills 32 lanes.
-    constexpr int usual_core = 72;
+    constexpr int usual_core = 96;
     constexpr int symbols_to_forget = 40;
     const int bits_per_symbol = options.modulation.bits_per_symbol();
     const int taps = static_cast<int>(std::min<std::size_t>(options.taps.size(), 1024));
@@ -65,7 +67,8 @@ stream_stretches<T>::stream_stretches(const check_polynomials& code,
                                       int64_t length)
     : d_block_bits(code.block_bits), d_shape(shape),
       d_core_bits(shape.core * d_block_bits), d_margin_bits(shape.margin * d_block_bits),
-      d_plan(stretch_frame(d_block_bits, shape.blocks()), options),
+      d_whitening(options.noise ? whitening_of(*options.noise) : coefficients{}),
+      d_plan(stretch_frame(d_block_bits, shape.blocks()), with_white_noise(options)),
       d_channel(channel_for(d_plan, kind)),
       d_first_beliefs(d_plan, d_plan.lanes->layout, d_channel),
       d_lanes(d_plan.kernels<T>().lanes()), d_places(length / shape.core + 3),
@@ -90,14 +93,29 @@ stream_stretches<T>::stream_stretches(const check_polynomials& code,
 }
 
 template <class T>
+const float* stream_stretches<T>::whitened(const float* values)
+{
+    if (d_whitening.size() < 2)
+        return values;
+    d_whitened.resize(d_batch.values_per_frame);
+    whiten_frame(values,
+                 d_channel->samples,
+                 d_channel->complex ? 2 : 1,
+                 d_whitening,
+                 d_whitened.data());
+    return d_whitened.data();
+}
+
+template <class T>
 void stream_stretches<T>::admit(const float* values, int count, float gain, T* beliefs)
 {
     const std::size_t size = d_batch.values_per_frame;
     const std::size_t core_values = size * d_shape.core / d_shape.blocks();
     for (; count > 0;
          --count, ++d_next_stretch, values += core_values, beliefs += d_core_bits) {
+        const float* const frame = whitened(values);
         if (d_channel) {
-            d_batch.values = values;
+            d_batch.values = frame;
             d_first_beliefs.load(d_batch, 0, d_beliefs.data());
             std::copy_n(&d_beliefs[d_margin_bits], d_core_bits, beliefs);
         } else {
@@ -109,29 +127,11 @@ void stream_stretches<T>::admit(const float* values, int count, float gain, T* b
         if (!has_stages())
             continue;
         const int place = place_of(d_next_stretch);
-        std::copy_n(values, size, &d_values[place * size]);
+        std::copy_n(frame, size, &d_values[place * size]);
         std::fill_n(messages_of(d_next_stretch), d_core_bits, T{});
         group_of(d_next_stretch).start(lane_of(d_next_stretch), d_batch, place);
     }
     d_batch.values = d_values.data();
-}
-
-//! Fills d_beliefs with the stretches from `first` to `end`, and the core on each side.
-template <class T>
-void stream_stretches<T>::read_without_messages(const layered_band<T>& band,
-                                                int64_t first,
-                                                int64_t end)
-{
-    d_beliefs.assign((end - first + 2) * d_core_bits + max_lanes, T{});
-    const auto beliefs_of = [&](int64_t stretch) {
-        return &d_beliefs[(stretch - first + 1) * d_core_bits];
-    };
-    const int64_t from = std::max(first - 1, d_first_stretch);
-    const int64_t to = std::min(end + 1, d_next_stretch);
-    band.read({ from * d_shape.core, to * d_shape.core }, d_block_bits, beliefs_of(from));
-    for (int64_t stretch = from; stretch < to; ++stretch)
-        stage_lanes<T>::remove_messages(
-            messages_of(stretch), d_core_bits, beliefs_of(stretch));
 }
 
 template <class T>
@@ -141,20 +141,32 @@ void stream_stretches<T>::run_stages(layered_band<T>& band, block_range blocks)
     const int64_t end = (blocks.end + d_shape.core - 1) / d_shape.core;
     if (!has_stages() || first >= end)
         return;
-    read_without_messages(band, first, end);
-    T* const cores = &d_beliefs[d_core_bits];
+    // The margins lie in the cores on each side; nothing is known of those not yet there.
+    const auto at = [&](int64_t stretch) { return (stretch - first + 1) * d_core_bits; };
+    const int64_t from = std::max(first - 1, d_first_stretch);
+    const int64_t to = std::min(end + 1, d_next_stretch);
+    d_told.assign(at(end + 1), T{});
+    d_totals.resize(d_told.size());
+    band.read(
+        { from * d_shape.core, to * d_shape.core }, d_block_bits, &d_totals[at(from)]);
+    for (int64_t stretch = from; stretch < to; ++stretch)
+        stage_lanes<T>::subtract_messages(&d_totals[at(stretch)],
+                                          messages_of(stretch),
+                                          d_core_bits,
+                                          &d_told[at(stretch)]);
+
     for (int64_t stretch = first; stretch < end; ++stretch)
-        group_of(stretch).tell(lane_of(stretch),
-                               cores + (stretch - first) * d_core_bits - d_margin_bits);
+        group_of(stretch).tell(lane_of(stretch), &d_told[at(stretch) - d_margin_bits]);
     for (stage_lanes<T>& group : d_groups)
         group.run();
     for (int64_t stretch = first; stretch < end; ++stretch)
-        group_of(stretch).add_messages(lane_of(stretch),
-                                       d_margin_bits,
-                                       d_core_bits,
-                                       cores + (stretch - first) * d_core_bits,
-                                       messages_of(stretch));
-    band.write({ first * d_shape.core, end * d_shape.core }, d_block_bits, cores);
+        group_of(stretch).replace_messages(lane_of(stretch),
+                                           d_margin_bits,
+                                           d_core_bits,
+                                           &d_totals[at(stretch)],
+                                           messages_of(stretch));
+    band.write(
+        { first * d_shape.core, end * d_shape.core }, d_block_bits, &d_totals[at(first)]);
 }
 
 template class stream_stretches<int8_t>;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "receiver/belief_loader.h"
+#include "receiver/learning/sample_series.h"
 #include "receiver/window/layered_band.h"
 #include "receiver/window/stage_lanes.h"
 
@@ -57,12 +58,14 @@ private:
     {
         return &d_messages[place_of(stretch) * d_core_bits];
     }
-    void read_without_messages(const layered_band<T>& band, int64_t first, int64_t end);
+    const float* whitened(const float* values);
 
     int d_block_bits;
     stretch_shape d_shape;
     int d_core_bits;
     int d_margin_bits;
+    coefficients d_whitening;
+    std::vector<float> d_whitened;
     receiver_plan d_plan;
     std::shared_ptr<const channel_plan> d_channel;
     belief_loader<T> d_first_beliefs;
@@ -76,6 +79,8 @@ private:
     //! What the stages have added to each core's beliefs.
     std::vector<T> d_messages;
     std::vector<T> d_beliefs;
+    std::vector<T> d_totals;
+    std::vector<T> d_told;
     int64_t d_first_stretch;
     int64_t d_next_stretch;
 };

@@ -91,7 +91,8 @@ private:
     {
         d_first_beliefs.load(batch, frame, d_slots.data());
         if (d_stages) {
-            d_stage_messages.resize(d_layout.slots);
+            d_stage_messages.assign(d_layout.slots, T{});
+            d_told.resize(d_layout.slots);
             d_stages->start(0, batch, frame);
             run_stages();
         }
@@ -109,9 +110,9 @@ private:
     // frame.
     void run_stages()
     {
-        d_stages->tell(0, d_slots.data());
+        tell_stages();
         d_stages->run();
-        d_stages->add_messages(
+        d_stages->replace_messages(
             0, 0, d_layout.slots, d_slots.data(), d_stage_messages.data());
         d_checks_since_stages = 0;
     }
@@ -121,10 +122,11 @@ private:
         d_band.read({ 0, d_frame.blocks }, d_code.block_bits, d_slots.data());
     }
 
-    void remove_stage_messages()
+    void tell_stages()
     {
-        stage_lanes<T>::remove_messages(
-            d_stage_messages.data(), d_layout.slots, d_slots.data());
+        stage_lanes<T>::subtract_messages(
+            d_slots.data(), d_stage_messages.data(), d_layout.slots, d_told.data());
+        d_stages->tell(0, d_told.data());
     }
 
     void update(block_range checks, sweep order) override
@@ -132,7 +134,6 @@ private:
         if (d_stages && d_stages->iterates() &&
             d_checks_since_stages >= d_schedule.checks_between_stages()) {
             read_band();
-            remove_stage_messages();
             run_stages();
             d_band.write({ 0, d_frame.blocks }, d_code.block_bits, d_slots.data());
         }
@@ -165,8 +166,7 @@ private:
         write_verdict(output, frame, { ok, passes, updates });
         write_beliefs(output, frame, d_layout, d_slots.data(), 1);
         if (d_stages && output.states) {
-            remove_stage_messages();
-            d_stages->tell(0, d_slots.data());
+            tell_stages();
             d_stages->finish(0);
         }
     }
@@ -184,6 +184,7 @@ private:
 
     std::vector<T> d_slots;
     std::vector<T> d_stage_messages;
+    std::vector<T> d_told;
     std::vector<T> d_information;
     std::vector<uint8_t> d_bits;
     std::vector<T> d_zeros_past_end;

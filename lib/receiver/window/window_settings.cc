@@ -11,7 +11,6 @@ namespace {
 using std::to_string;
 
 constexpr int default_iterations = 20;
-constexpr int default_adaptive_stream_iterations = 10;
 
 void check_size(const check_polynomials& code, int size)
 {
@@ -93,7 +92,7 @@ window_settings stream_window_settings(const check_polynomials& code,
     const window_options& given = options.window;
     window_settings window{ given.size,
                             given.step,
-                            options.iterations,
+                            options.iterations ? options.iterations : default_iterations,
                             given.method.value_or(window_method::adaptive),
                             given.stop };
     if (window.method == window_method::lrl1 || window.method == window_method::lrl2 ||
@@ -102,18 +101,13 @@ window_settings stream_window_settings(const check_polynomials& code,
             "lrl1, lrl2 and zigzag go back over bits that a stream has already given "
             "out; "
             "use window_method adaptive, base or pipeline, or a terminated code");
-    if (window.iterations == 0)
-        window.iterations = window.method == window_method::adaptive
-                                ? default_adaptive_stream_iterations
-                                : default_iterations;
     if (window.size == 0 && window.method == window_method::pipeline)
         window.size = static_cast<int>(
             std::clamp<int64_t>(int64_t{ window.iterations } * (code.memory + 1),
                                 0,
                                 window_settings::max_size));
-    else if (window.size ==
-             0) // Ten memories, rounded up so that the step is a round number.
-        window.size = (10 * code.memory / 768 + 1) * 768;
+    else if (window.size == 0) // Rounded up, so that a step fills whole vectors.
+        window.size = (13 * code.memory / 768 + 1) * 768;
     return settled(code, options, window, true);
 }
 

@@ -60,7 +60,15 @@ void bind_endless_decoder(py::module_& m, const char* name)
         .def("edge_updates",
              &decoder::edge_updates,
              "Check-to-bit messages computed so far.")
-        .def("set_noise", &decoder::set_noise, "noise"_a, "Replaces the noise model.");
+        .def("set_source", &decoder::set_source, "source"_a, "Replaces the source model.")
+        .def("set_noise", &decoder::set_noise, "noise"_a, "Replaces the noise model.")
+        .def(
+            "set_taps",
+            [](decoder& self, const py::object& taps) {
+                self.set_taps(bindings::complex_list(taps, "taps"));
+            },
+            "taps"_a,
+            "Replaces the taps.");
 }
 
 } // namespace
