@@ -37,7 +37,8 @@ class Run:
 
     seconds: float
     decoded: int
-    wrong: NDArray[np.bool_]
+    # NaN where the decoder does not tell.
+    wrong: NDArray[Any]
     iterations: NDArray[Any]
 
 
@@ -46,6 +47,8 @@ class Contender:
     name: str
     frames_a_call: int
     run: Callable[[slice], Run]
+    # Starting it takes far longer than the time that counts.
+    once_a_round: bool = False
 
 
 def library(

@@ -22,7 +22,7 @@ class Row:
     times_slower: float
     frames: int
     frame_error_rate: float
-    mean_iterations: float
+    mean_iterations: float | None
 
 
 def noisy_frames(link_code: code, count: int, ebn0: float, seed: int) -> Frames:
@@ -68,7 +68,7 @@ def race(entered: list[Contender], k: int, frames: int, rounds: int, seconds: fl
     for round_number in range(rounds):
         for i, contender in enumerate(entered):
             spent, decoded = 0.0, 0
-            while spent < seconds:
+            while spent < seconds and not (decoded and contender.once_a_round):
                 part = slice(cursors[i], min(cursors[i] + contender.frames_a_call, frames))
                 cursors[i] = part.stop % frames
                 run = contender.run(part)
@@ -83,7 +83,7 @@ def race(entered: list[Contender], k: int, frames: int, rounds: int, seconds: fl
             float(np.median(speeds[0] / speeds[i])),
             int(np.isfinite(wrong[i]).sum()),
             float(np.nanmean(wrong[i])),
-            float(np.nanmean(iterations[i])),
+            float(np.nanmean(iterations[i])) if np.isfinite(iterations[i]).any() else None,
         )
         for i, contender in enumerate(entered)
     ]

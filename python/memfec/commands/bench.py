@@ -5,6 +5,13 @@ Every decoder gets the same LLRs, from random data in Gaussian noise, and stops 
 a frame's checks hold. Speeds count information bits. A slow decoder gets through only
 the first of the frames; its row says how many.
 
+With --aff3ct the other decoders are five set-ups of that program. --part picks another
+measurement of our own decoder:
+  loop     the time of an edge update, the time outside that loop, a lone frame's latency
+  memory   what each kind of memory, and learning it, costs in time
+  blocks   the blocks around the decoder, a whole link, and two threads
+  scaling  time and memory at three code lengths
+
 With --modem it counts lost packets instead: the modem of `memfec tx` crosses a hard
 channel, and our decoder and the stock one get the same symbols.
 """
@@ -13,7 +20,11 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
+import os
+import tempfile
+from pathlib import Path
 
+from ..codes import code as block_code
 from ..codes import load_code
 
 DEFAULT_LLRS = 2**22
@@ -29,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rounds", type=int, default=5, help="(default: 5)")
     parser.add_argument("--seconds", type=float, default=0.2,
                         help="for each decoder in each round (default: 0.2)")
+    parser.add_argument("--part", choices=["decoders", "loop", "memory", "blocks", "scaling"],
+                        default="decoders", help="what to measure (default: %(default)s)")
+    parser.add_argument("--aff3ct", metavar="PATH", help="your own build of AFF3CT 3, to race")
     parser.add_argument("--modem", nargs="+", type=float, metavar="DB",
                         help="measure the modem at each Eb/N0, with --frames packets (200)")
     parser.add_argument("--seed", type=int, default=1, help="(default: 1)")
@@ -59,9 +73,7 @@ def _measure_modem(args: argparse.Namespace) -> None:
               f"{point.lost_by_stock / count:8.3f}")
 
 
-def _measure_speed(args: argparse.Namespace) -> None:
-    from .._bench import timing
-
+def _code_and_frames(args: argparse.Namespace) -> tuple[block_code, int]:
     code = load_code(args.code)
     count = max(DEFAULT_LLRS // code.n, 1) if args.frames is None else args.frames
     _require("frames", count, 1, MOST_LLRS // code.n)
@@ -69,10 +81,45 @@ def _measure_speed(args: argparse.Namespace) -> None:
     _require("iterations", args.iterations, 1, 1000)
     _require("rounds", args.rounds, 1, 1000)
     _require("seconds", args.seconds, 0.001, 3600)
+    return code, count
 
+
+def _measure_part(args: argparse.Namespace) -> None:
+    from .._bench import block_speeds, inner_loop, memory_cost
+
+    code, count = _code_and_frames(args)
+    if args.part == "scaling":
+        figures = inner_loop.scaling(args.rounds, args.seed)
+    elif args.part == "memory":
+        figures = memory_cost.measure(code, count, args.iterations, args.rounds, args.seed)
+    else:
+        measure = inner_loop.measure if args.part == "loop" else block_speeds.measure
+        figures = measure(code, args.ebn0, count, args.iterations, args.rounds, args.seed)
+    if args.json:
+        print(json.dumps({"version": 1, "part": args.part,
+                          "figures": [dataclasses.asdict(figure) for figure in figures]}, indent=2))
+        return
+    for figure in figures:
+        print(f"{figure.name:36} {figure.value:9.4g} {figure.unit}")
+
+
+def _measure_speed(args: argparse.Namespace) -> None:
+    from .._bench import aff3ct, contenders, timing
+    from .._receiver import instruction_sets
+
+    code, count = _code_and_frames(args)
     frames = timing.noisy_frames(code, count, args.ebn0, args.seed)
-    entered, absent = timing.field(code, frames, args.iterations, args.seconds)
-    rows = timing.race(entered, code.k, count, args.rounds, args.seconds)
+    with tempfile.TemporaryDirectory(prefix="memfec-") as scratch:
+        absent: dict[str, str] = {}
+        if args.aff3ct:
+            best = os.environ.get("MEMFEC_ISA") or instruction_sets()[0]
+            entered = [
+                contenders.library(f"memfec {best}", code, frames, args.iterations, best, count),
+                *aff3ct.contenders(args.aff3ct, code, frames, args.iterations, Path(scratch)),
+            ]
+        else:
+            entered, absent = timing.field(code, frames, args.iterations, args.seconds)
+        rows = timing.race(entered, code.k, count, args.rounds, args.seconds)
 
     if args.json:
         print(json.dumps({"version": 1, "code": args.code, "n": code.n, "k": code.k,
@@ -85,16 +132,21 @@ def _measure_speed(args: argparse.Namespace) -> None:
     print(f"{'decoder':28} {'Mbit/s':>8} {'times slower':>13} {'FER':>8} {'iterations':>11} "
           f"{'frames':>7}")
     for row in rows:
+        passes = "" if row.mean_iterations is None else f"{row.mean_iterations:.1f}"
         print(f"{row.name:28} {row.mbit_per_s:8.2f} {row.times_slower:13.2f} "
-              f"{row.frame_error_rate:8.4f} {row.mean_iterations:11.1f} {row.frames:7}")
+              f"{row.frame_error_rate:8.4f} {passes:>11} {row.frames:7}")
     for name, reason in absent.items():
         print(f"{name} is left out: {reason}")
 
 
 def run(args: argparse.Namespace) -> int:
     _require("seed", args.seed, 0, 2**64 - 1)
+    if sum([bool(args.modem), bool(args.aff3ct), args.part != "decoders"]) > 1:
+        raise ValueError("--modem, --aff3ct and --part are separate measurements; give one")
     if args.modem:
         _measure_modem(args)
+    elif args.part != "decoders":
+        _measure_part(args)
     else:
         _measure_speed(args)
     return 0

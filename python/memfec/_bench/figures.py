@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the parts of the benchmark share: a figure, and a fair way to time jobs."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+
+
+def seconds_in_turn(jobs: Sequence[Callable[[], object]], rounds: int) -> NDArray[np.float64]:
+    """[jobs, rounds], after one round that warms up. Taking turns evens out a machine's moods."""
+    seconds = np.zeros((len(jobs), rounds + 1))
+    for round_number in range(rounds + 1):
+        for i, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            seconds[i, round_number] = time.perf_counter() - start
+    return seconds[:, 1:]
