@@ -6,6 +6,28 @@
 #include <string>
 
 namespace gr::memfec {
+namespace {
+
+//! Up to order 1, a word meets both thresholds first, so no bit waits for a table.
+uint32_t walk_short_chain(uint64_t threshold_after_0,
+                          uint64_t threshold_after_1,
+                          uint32_t history,
+                          const uint32_t* words,
+                          std::size_t count,
+                          uint8_t* bits)
+{
+    uint8_t bit = history & 1;
+    for (std::size_t i = 0; i < count; ++i) {
+        const uint8_t after_0 = words[i] >= threshold_after_0;
+        const uint8_t after_1 = words[i] >= threshold_after_1;
+        bits[i] = bit = after_0 ^ (bit & (after_0 ^ after_1));
+    }
+    for (std::size_t i = count - std::min<std::size_t>(count, 32); i < count; ++i)
+        history = history * 2 + bits[i];
+    return history;
+}
+
+} // namespace
 
 source_generator::source_generator(const source_model& model,
                                    uint64_t seed,
@@ -49,6 +71,15 @@ void source_generator::generate(uint8_t* bits, std::size_t count)
     for (std::size_t done = 0; done < count; done += words.size()) {
         const std::size_t chunk = std::min(words.size(), count - done);
         d_steps.words(d_position + done, chunk, words.data());
+        if (mask <= 1) {
+            history = walk_short_chain(thresholds[0],
+                                       thresholds[mask],
+                                       history,
+                                       words.data(),
+                                       chunk,
+                                       bits + done);
+            continue;
+        }
         for (std::size_t i = 0; i < chunk; ++i) {
             const uint32_t bit = words[i] >= thresholds[history & mask];
             bits[done + i] = bit;
