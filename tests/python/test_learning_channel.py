@@ -16,7 +16,7 @@ QAM16 = np.add.outer([-3, -1, 3, 1], 1j * np.array([-3, -1, 3, 1])).ravel() / np
         (RANDOM, gaussian, 1.2, [1], 0.05),
         (STICKY, gaussian, -1.4, [1], 0.1),
         (RANDOM, class_a, 2.2, [1], 0.1),
-        (RANDOM, gaussian, 0.9, [1, 0.5], 0.1),
+        (RANDOM, gaussian, 0.7, [1, 0.5], 0.1),
         (STICKY, class_a, -1.2, [1, 0.5], 0.25),
     ],
     ids=["nothing", "source", "noise", "echoes", "all three"],

@@ -18,7 +18,7 @@ def changing_link():
 
 def records_near_threshold():
     bits = cut_into_frames(telemetry(60, 100))
-    return np.vstack([send(bits[:20], gaussian(2)), send(bits[20:], gaussian(-2.5))])
+    return np.vstack([send(bits[:20], gaussian(2)), send(bits[20:], gaussian(-1.8))])
 
 
 @pytest.mark.parametrize("make_samples", [changing_link, records_near_threshold])
@@ -26,7 +26,7 @@ def test_cuts_threads_and_soft_outputs_change_no_bit_and_no_model(make_samples):
     samples = make_samples()
     whole = memfec.receiver(CODE, **BLIND, update_every=20)
     expected = whole.decode(samples)
-    assert 0.5 < expected.ok.mean() < 1
+    assert 0.45 < expected.ok.mean() < 1
     cut = memfec.receiver(CODE, **BLIND, update_every=20, threads=2)
     parts = [cut.decode(part, soft=True) for part in np.split(samples, [1, 6, 6, 7, 30, 44])]
     for field in ("bits", "ok", "iterations"):

@@ -230,7 +230,7 @@ blind_search::finding blind_search::fit_with_code(const sample_series& samples,
         idle = next.merit() > 1.01 * best.merit() ? 0 : idle + 1;
         if (next.merit() > best.merit())
             best = next;
-        if (verdict.ok_share >= 0.5)
+        if (verdict.ok_share >= 0.5 && step > 0)
             break;
         if (d_learns_source) {
             bit_history guesses(verdict.bits.size());
@@ -240,8 +240,11 @@ blind_search::finding blind_search::fit_with_code(const sample_series& samples,
         if (best.score < suggestive_score && (step >= 2 || !source))
             break;
         priors = std::move(verdict.priors);
-        estimate =
-            d_fitter.improve(samples, d_fitter.draw(samples, estimate, priors), estimate);
+        const drawn_path guided = d_fitter.draw(samples, estimate, priors);
+        // Symbols that the code has guided show which echoes to add, and which to drop.
+        if (d_fitter.learns_shape() && next.is_significant() && step % 2 == 0)
+            d_fitter.fit_taps({ samples, guided.symbols }, estimate);
+        estimate = d_fitter.improve(samples, guided, estimate);
     }
     return best;
 }
@@ -330,11 +333,14 @@ blind_search::finding blind_search::try_shapes(const sample_series& samples,
     pursue_best(samples, guesses, so_far);
 
     const int span = thorough && best.ok_share == 0 ? correlated_span(samples) : 1;
-    int tried = 1;
+    // Echoes can cancel in the correlations. So where the code shows, those limit only a
+    // search with little data, which the next update will repeat.
+    const bool trusts_span = samples.size() < 2 * blind_samples || !thorough;
+    int tried = 0;
     for (const std::vector<channel_estimate>& shapes : shapes_by_cost(current)) {
-        // Echoes can cancel in the correlations, so these only limit a search that is
-        // getting somewhere.
-        if (best.ok_share > 0 || span == 1 || (span <= tried++ && best.is_significant()))
+        const bool is_covered = span <= std::min(++tried, 2);
+        if (best.ok_share > 0 ||
+            (best.is_significant() ? is_covered && trusts_span : span == 1))
             break;
         guesses = {};
         for (const channel_estimate& shape : shapes) {

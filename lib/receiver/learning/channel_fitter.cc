@@ -14,8 +14,6 @@ constexpr int searched_lags = 2 * channel_fitter::farthest_lag + 1;
 //! What a tap must gain, in nats a sample (about 0.02 dB), and in all to beat chance.
 constexpr double worth_of_a_tap = 0.002;
 constexpr double tap_beyond_chance = 8;
-//! Chance alone gives about 10.
-constexpr double tolerated_misfit = 30;
 
 sample_series residual_of(const sample_series& samples,
                           const sample_series& symbols,
@@ -185,8 +183,8 @@ channel_estimate channel_fitter::fit(const training_data& known,
     return estimate;
 }
 
-bool channel_fitter::still_fits(const training_data& known,
-                                const channel_estimate& estimate)
+double channel_fitter::misfit(const training_data& known,
+                              const channel_estimate& estimate)
 {
     noise_fitter fitter = noise_fitter_for(estimate, known.samples.dimensions());
     const coefficients whitening = whitening_of(estimate.noise);
@@ -212,7 +210,7 @@ bool channel_fitter::still_fits(const training_data& known,
         const double allowed = is_tap ? 0 : worth_of_a_tap * white.size();
         nats += std::max(0.0, lags.solve(lag, 1).nats - allowed);
     }
-    return nats < tolerated_misfit;
+    return nats;
 }
 
 bool channel_fitter::is_same_link(const training_data& earlier,

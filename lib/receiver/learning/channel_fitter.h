@@ -54,8 +54,10 @@ public:
     channel_estimate fit(const training_data& known,
                          const sample_series& unconfirmed,
                          channel_estimate start);
-    //! False if a new fit would explain the data clearly better.
-    bool still_fits(const training_data& known, const channel_estimate& estimate);
+    //! Chooses the taps and their span, and leaves the noise as it is.
+    void fit_taps(const training_data& known, channel_estimate& estimate) const;
+    //! Nats that a new fit would gain. Chance gives half for each parameter.
+    double misfit(const training_data& known, const channel_estimate& estimate);
     //! Whether two stretches have the same taps and background, whatever their impulses.
     bool is_same_link(const training_data& earlier,
                       const training_data& later,
@@ -72,7 +74,6 @@ public:
 private:
     double harmless_sigma(const channel_estimate& estimate, int dimensions) const;
     noise_fitter noise_fitter_for(const channel_estimate& estimate, int dimensions);
-    void fit_taps(const training_data& known, channel_estimate& estimate) const;
 
     memfec::modulation d_modulation;
     double d_bits_per_symbol;

@@ -8,6 +8,9 @@ namespace gr::memfec {
 namespace {
 
 constexpr std::size_t monitored_samples = 4096;
+//! In nats, at one update and on average: a gain that is off by 8%, or by 3%.
+constexpr double sudden_misfit = 22;
+constexpr double slow_misfit = 3;
 constexpr uint64_t frames_between_refits = 1 << 14;
 
 //! Learned taps include the polarity, as the samples do.
@@ -22,7 +25,7 @@ coefficients times_polarity(coefficients taps, int polarity)
 
 bool channel_learner::back_off::is_due(int longest_pause)
 {
-    if (++skipped < std::min(1 << std::min(failures, 16), longest_pause))
+    if (++skipped < std::min(1 << 2 * std::min(failures, 8), longest_pause))
         return false;
     skipped = 0;
     return true;
@@ -75,9 +78,16 @@ bool channel_learner::realign(const frame_window& window, uint64_t frame)
 bool channel_learner::follow(const frame_window& window, uint64_t frame)
 {
     d_has_signal = true;
-    if (!knows_little(window, frame) && frame < d_refitted_at + frames_between_refits) {
-        const training_data latest = window.confirmed(monitored_samples);
-        if (d_fitter.still_fits(latest, d_estimate))
+    // Only a refit notices that a rare noise state is no longer worth its cost.
+    const int states = d_estimate.noise.states();
+    const bool is_due = states > 1 && frame >= d_refitted_at + frames_between_refits;
+    if (!knows_little(window, frame) && !is_due) {
+        const double nats =
+            d_fitter.misfit(window.confirmed(monitored_samples), d_estimate);
+        d_lasting_misfit += (nats - d_lasting_misfit) / 8;
+        const double parameters = states * states + d_estimate.taps.size();
+        if (nats < sudden_misfit + parameters &&
+            d_lasting_misfit < slow_misfit + parameters)
             return false;
     }
     refit(window, frame);
@@ -100,6 +110,7 @@ void channel_learner::refit(const frame_window& window, uint64_t frame)
     d_earlier = latest;
     d_levels = levels;
     d_refitted_at = frame;
+    d_lasting_misfit = 0;
     d_has_signal = d_has_decoded = true;
     d_thorough_searches = d_stranger_searches = {};
 }
@@ -107,13 +118,13 @@ void channel_learner::refit(const frame_window& window, uint64_t frame)
 std::optional<blind_search::finding> channel_learner::acquire(const frame_window& window)
 {
     const sample_series samples = window.later_samples();
-    const bool is_full = window.size() == window.capacity();
+    const bool is_full = 2 * window.size() >= window.capacity();
     const bool thorough = !is_full || d_thorough_searches.is_due(16);
     const blind_search::finding found =
         d_search.search(samples, d_estimate, d_has_signal || d_has_decoded, thorough);
     if (is_full && thorough)
         d_thorough_searches.note(found.ok_share > 0);
-    d_stranger_searches.failures = std::min(d_stranger_searches.failures, 8);
+    d_stranger_searches.failures = std::min(d_stranger_searches.failures, 4);
     d_has_signal = found.is_significant();
     // A pause in the signal is no reason to forget the link.
     if (d_has_decoded && !found.is_significant())
@@ -150,7 +161,7 @@ channel_learner::study_stranger(const sample_series& frame)
 {
     const sample_levels levels = levels_of(frame);
     const bool is_new =
-        d_stranger_searches.failures < 12 && levels_differ(levels, d_last_stranger);
+        d_stranger_searches.failures < 10 && levels_differ(levels, d_last_stranger);
     if (!d_stranger_searches.is_due(256) && !is_new)
         return {};
     d_last_stranger = levels;

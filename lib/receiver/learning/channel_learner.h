@@ -63,6 +63,7 @@ private:
     bool d_has_decoded = false;
     bool d_just_acquired = false;
     uint64_t d_refitted_at = 0;
+    double d_lasting_misfit = 0;
     //! The last fit's data, so that rare impulses are forgotten slowly.
     training_data d_earlier;
     back_off d_thorough_searches;

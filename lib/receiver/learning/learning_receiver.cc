@@ -8,7 +8,7 @@ namespace gr::memfec {
 namespace {
 
 //! Bounds the work that is thrown away when the channel turns out to have changed.
-constexpr std::size_t most_bits_ahead = 1 << 22;
+constexpr std::size_t most_bits_ahead = 1 << 21;
 //! The record model's training, in bits an update, while no frame needs it.
 constexpr int64_t idle_effort = 1 << 14;
 constexpr int most_source_guesses = 8;
