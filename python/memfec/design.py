@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How well any code can do on a link, and how well codes of given degrees will do."""
+
 from __future__ import annotations
 
 import numbers

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Builds a code from designed degrees."""
+
 from __future__ import annotations
 
 from collections import Counter

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Degree distributions, by class of bits."""
+
 from __future__ import annotations
 
 import math

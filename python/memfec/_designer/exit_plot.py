@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Draws an EXIT chart."""
+
 from __future__ import annotations
 
 from pathlib import Path

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flags that describe a link and its receiver. Models are written as for `memfec sim`."""
+
 from __future__ import annotations
 
 import argparse
@@ -52,7 +53,10 @@ def add_receiver_flags(parser: argparse.ArgumentParser, default_iterations: str)
         "--iterations", type=int, metavar="N", help=f"(default: {default_iterations})"
     )
     group.add_argument(
-        "--bit-error-rate", type=float, default=1e-5, metavar="BER",
+        "--bit-error-rate",
+        type=float,
+        default=1e-5,
+        metavar="BER",
         help="what those iterations must reach (default: %(default)s)",
     )
     group.add_argument("--schedule", choices=("layered", "flooding"), help="(default: layered)")

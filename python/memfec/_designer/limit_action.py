@@ -4,6 +4,7 @@
 Noise with states also gets the limits with those states known, and with their memory ignored.
 Gilbert-Elliott noise gets the three capacities too, and needs no rate.
 """
+
 from __future__ import annotations
 
 import argparse

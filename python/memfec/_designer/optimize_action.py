@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Find the best degrees for a link, print them, and write a code that has them."""
+
 from __future__ import annotations
 
 import argparse
@@ -27,30 +28,43 @@ from .report import Report
 _LONG_CODE = 16000
 _THESIS_FLAGS = ("check_degrees", "snr", "inverted_stability")
 _EVOLUTION_FLAGS = (
-    "min_degree", "puncture", "iterations", "schedule", "source_method", "channel_once"
+    "min_degree",
+    "puncture",
+    "iterations",
+    "schedule",
+    "source_method",
+    "channel_once",
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("output", type=Path, nargs="?", help="the code file to write (alist)")
+    parser.add_argument("output", type=Path, nargs="?", help="the code to write, as NAME.memfec")
     parser.add_argument("--rate", type=rate_value, help="k/n (default: 1/2)")
     parser.add_argument("-n", type=int, default=2048, help="bits in a frame (default: 2048)")
     parser.add_argument("--seed", type=int, default=1, help="of the code (default: 1)")
     parser.add_argument(
-        "--method", choices=("evolution", "thesis"), default="evolution",
+        "--method",
+        choices=("evolution", "thesis"),
+        default="evolution",
         help="density evolution of our receiver (default), or the thesis's Algorithm 4",
     )
     group = parser.add_argument_group("constraints")
     group.add_argument(
-        "--max-degree", type=int, metavar="D",
+        "--max-degree",
+        type=int,
+        metavar="D",
         help=f"(default: 8, or 20 past {_LONG_CODE} bits; 15 for the thesis's method)",
     )
     group.add_argument(
-        "--puncture", type=float, metavar="SHARE",
+        "--puncture",
+        type=float,
+        metavar="SHARE",
         help="of the information bits, from 0 to 0.9 (default: the best for the source)",
     )
     group.add_argument(
-        "--min-degree", type=int, metavar="D",
+        "--min-degree",
+        type=int,
+        metavar="D",
         help="of the information bits; a higher one lowers the error floor (default: 3)",
     )
     group.add_argument("--ebn0", type=float, metavar="DB", help="fail unless this is reached")
@@ -58,14 +72,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_receiver_flags(parser, f"20, or 50 past {_LONG_CODE} bits")
     group = parser.add_argument_group("the thesis's method")
     group.add_argument(
-        "--check-degrees", type=degree_shares, metavar="D:SHARE,...",
+        "--check-degrees",
+        type=degree_shares,
+        metavar="D:SHARE,...",
         help="(default: 8:0.98,9:0.02)",
     )
     group.add_argument(
         "--snr", type=float, metavar="DB", help="find the highest rate at this 1/sigma^2"
     )
     group.add_argument(
-        "--inverted-stability", action="store_true",
+        "--inverted-stability",
+        action="store_true",
         help="flip the sign of the stability bound's exponent, as Table 4.1 did",
     )
 
@@ -113,7 +130,9 @@ def _by_thesis(
             "leave out --method for other links"
         )
     programme = thesis.Programme(
-        chain[0], args.check_degrees or thesis.CHECK_DEGREES, args.max_degree,
+        chain[0],
+        args.check_degrees or thesis.CHECK_DEGREES,
+        args.max_degree,
         args.inverted_stability,
     )
     if args.snr is None:
@@ -135,6 +154,11 @@ def _check_flags(args: argparse.Namespace) -> None:
         raise ValueError("--snr finds the rate, so give only one of --snr and --rate")
     if args.output and not args.output.parent.is_dir():
         raise ValueError(f"the folder {args.output.parent} does not exist")
+    if args.output and args.output.suffix.lower() != ".memfec":
+        raise ValueError(
+            "name the code NAME.memfec, which keeps its puncturing and order; "
+            "`memfec code convert` then makes other formats"
+        )
     if args.ebn0 is not None and math.isnan(args.ebn0):
         raise ValueError("--ebn0 must be a number")
     if args.puncture is not None and not 0 <= args.puncture <= 0.9:
@@ -151,14 +175,16 @@ def _write_code(
     args: argparse.Namespace, degrees: Degrees, keywords: Keywords, report: Report
 ) -> None:
     built = build_code(degrees, args.n, args.seed, "source" in keywords or bool(degrees.punctured))
-    save_code(built, args.output)
-    report.add("n", built.n)
-    report.add("k", built.k)
-    report.add("code", str(args.output), f"code, n = {built.n}, k = {built.k}")
     noise = keywords.get("noise")
     has_memory = noise is not None and (noise.states > 1 or len(noise.whitening) > 1)
-    if has_memory or len(keywords.get("taps", [])) > 1 or "modulation" in keywords:
-        report.add("use", "--interleave 1, or .interleaved()", "use it with")
+    interleaved = has_memory or len(keywords.get("taps", [])) > 1
+    interleaved |= keywords.get("modulation", "bpsk") not in ("bpsk", "qpsk")
+    save_code(built.interleaved(args.seed) if interleaved else built, args.output, format="memfec")
+    report.add("n", built.n)
+    report.add("k", built.k)
+    report.add("interleaved", interleaved)
+    about = f"code, n = {built.n}, k = {built.k}" + ", interleaved" * interleaved
+    report.add("code", str(args.output), about)
 
 
 def run(args: argparse.Namespace, report: Report) -> None:

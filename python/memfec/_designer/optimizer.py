@@ -5,6 +5,7 @@ The parity bits form a zigzag and the checks are as even as can be, so the unkno
 proportions of the information bits' degrees. SLSQP moves them down the threshold's gradient,
 once for each share of those bits that is punctured.
 """
+
 from __future__ import annotations
 
 import math

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Figures that print as aligned lines, or as one JSON object."""
+
 from __future__ import annotations
 
 import json

@@ -4,6 +4,7 @@
 Messages are taken to be Gaussian, except for the left neighbour's. `snr` is 1/sigma^2 in dB.
 Information is tracked as the entropy that is left, which keeps its precision near the end.
 """
+
 from __future__ import annotations
 
 from collections.abc import Callable

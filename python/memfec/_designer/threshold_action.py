@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Print the Eb/N0 above which long codes with given degrees decode, and draw EXIT charts."""
+
 from __future__ import annotations
 
 import argparse
