@@ -36,6 +36,8 @@ def array_source(items: NDArray[Any], repeat: bool = False) -> Any:
 @contextlib.contextmanager
 def running(graph: gr.top_block) -> Iterator[None]:
     """Runs a flowgraph for the length of a block, with its log on stderr."""
+    # Otherwise wait() swallows Ctrl-C, and half a run looks like a whole one.
+    graph.handle_sigint = False
     sys.stdout.flush()
     results = os.dup(1)
     # GNU Radio logs to stdout, where it would spoil a command's results.

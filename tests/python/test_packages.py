@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,3 +59,14 @@ def test_the_cpp_example_builds_against_the_installed_module(tmp_path):
          f"-DCMAKE_PREFIX_PATH={PREFIX}", "-DCMAKE_BUILD_TYPE=None")
     call("cmake", "--build", tmp_path)
     assert "50 frames, intact" in call(tmp_path / "link")
+
+
+def test_installing_where_gnu_radio_does_not_look_prints_what_to_set(tmp_path, own_manifest):
+    if not any(PREFIX.rglob("py.typed")):
+        pytest.skip("GR_PYTHON_DIR is outside the prefix, so this would write there")
+    printed = call("cmake", "--install", BUILD, "--prefix", tmp_path / "a prefix")
+    exports = [line for line in printed.splitlines() if line.strip().startswith("export ")]
+    script = "\n".join([*exports, "command -v memfec", 'ls "${GRC_BLOCKS_PATH%%:*}"',
+                        f"{sys.executable} -c 'from gnuradio import memfec; print(memfec)'"])
+    found = call("sh", "-ec", script, env={"PATH": os.defpath})
+    assert found.count("a prefix") == 2 and "memfec_code.block.yml" in found

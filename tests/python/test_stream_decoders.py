@@ -192,6 +192,19 @@ def test_nan_and_infinity_are_survived_and_spoil_no_other_frame():
     assert np.array_equal(out[[0, 1, 3, 4]], bits[[0, 1, 3, 4]])
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_empty_and_single_nodes_and_dependent_rows_cross_a_link():
+    checks = [[1, 1, 0, 1, 0, 0, 0], [0, 1, 1, 0, 1, 0, 0], [1, 0, 1, 1, 1, 0, 0],
+              [0, 0, 0, 0, 0, 1, 0], [0, 0, 0, 0, 0, 0, 0]]
+    code = memfec.load_code(checks)
+    bits = random_bits(code, 40)
+    sent = run(bits, memfec.ldpc_encoder(code)).items.reshape(40, 7)
+    assert code.k == 4 and not (sent @ np.transpose(checks) % 2).any()
+    llrs = 8.0 * sent - 4
+    llrs[:, 1] *= -0.5
+    assert np.array_equal(run(llrs, memfec.ldpc_decoder(code)).items, bits.ravel())
+
+
 def test_decoders_that_run_at_once_share_nothing():
     def decode(code):
         llrs = noisy_llrs(code, random_bits(code, 60), sigma=0.85)
