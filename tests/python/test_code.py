@@ -42,6 +42,7 @@ def test_any_matrix_encodes_with_its_information_as_early_as_possible(rows, colu
         bits = random_bits(70, code.k)
         sent = code.encode(bits)
         assert satisfies(matrix, sent)
+        assert np.array_equal(code.encode(bits[5]), sent[5])
         assert np.array_equal(sent[:, code.information_positions], bits)
 
 

@@ -4,7 +4,7 @@
 #include "code/encoder/parity_solver.h"
 
 #include <algorithm>
-#include <cstring>
+#include <functional>
 
 namespace gr::memfec {
 
@@ -63,6 +63,49 @@ void add_mask(const std::vector<uint8_t>& mask, int first, int count, uint64_t* 
             words[i] ^= -uint64_t{ mask[first + i] };
 }
 
+void add_mask(const std::vector<uint8_t>& mask, uint8_t* bits)
+{
+    std::transform(mask.begin(), mask.end(), bits, bits, std::bit_xor<>());
+}
+
+//! Most codes keep their bits in long stretches of columns, which can be copied whole.
+template <class Copy>
+void for_each_stretch(const std::vector<int>& columns, const Copy& copy)
+{
+    constexpr int stretch = 64;
+    const int count = static_cast<int>(columns.size());
+    for (int first = 0; first < count; first += stretch) {
+        const int length = std::min(stretch, count - first);
+        const int* const column = columns.data() + first;
+        int strays = 0;
+        for (int i = 0; i < length; ++i)
+            strays |= column[i] ^ (column[0] + i);
+        if (!strays)
+            copy(first, column[0], length);
+        else
+            for (int i = 0; i < length; ++i)
+                copy(first + i, column[i], 1);
+    }
+}
+
+void encode_lone_frame(const code_structure& code, const uint8_t* bits, uint8_t* sent)
+{
+    const std::size_t k = code.information_columns.size();
+    std::vector<uint8_t> workspace(k + 1 + code.solver->workspace());
+    uint8_t* const information = workspace.data();
+    uint8_t* const columns = information + k + 1;
+    std::transform(bits, bits + k, information, [](uint8_t bit) { return bit & 1; });
+    add_mask(code.information_mask, information);
+    for_each_stretch(code.information_columns, [=](int bit, int column, int length) {
+        std::copy_n(information + bit, length, columns + column);
+    });
+    code.solver->solve(columns);
+    for_each_stretch(code.sent_columns, [=](int position, int column, int length) {
+        std::copy_n(columns + column, length, sent + position);
+    });
+    add_mask(code.sent_mask, sent);
+}
+
 } // namespace
 
 void encode_frames(const code_structure& code,
@@ -70,6 +113,8 @@ void encode_frames(const code_structure& code,
                    std::size_t frames,
                    uint8_t* sent)
 {
+    if (frames == 1)
+        return encode_lone_frame(code, bits, sent);
     const int k = static_cast<int>(code.information_columns.size());
     const int n = static_cast<int>(code.sent_columns.size());
     std::vector<uint64_t> workspace(1 + code.solver->workspace());

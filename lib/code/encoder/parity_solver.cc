@@ -8,25 +8,6 @@
 
 namespace gr::memfec {
 
-void parity_solver::program::add(const parity_check_matrix& checks, int row, int target)
-{
-    for (const int column : row_of(checks, row))
-        if (column != target)
-            terms.row_columns.push_back(column);
-    terms.row_starts.push_back(static_cast<int>(terms.row_columns.size()));
-    targets.push_back(target);
-}
-
-void parity_solver::program::run(uint64_t* words) const
-{
-    for (int i = 0; i < terms.rows(); ++i) {
-        uint64_t sum = 0;
-        for (const int column : row_of(terms, i))
-            sum ^= words[column];
-        words[targets[i]] = sum;
-    }
-}
-
 std::optional<parity_solver> parity_solver::make(const parity_check_matrix& checks,
                                                  const std::vector<int>& unknown_columns)
 {
@@ -52,7 +33,7 @@ std::vector<int> parity_solver::invert_gap(const parity_check_matrix& checks,
         return {};
 
     // The syndrome that each gap column causes alone, 64 columns at a time.
-    program syndrome;
+    sum_program syndrome;
     for (const auto& step : order.steps)
         syndrome.add(checks, step.row, step.column);
     for (int i = 0; i < rows; ++i)
@@ -112,6 +93,8 @@ void parity_solver::write_programs(const parity_check_matrix& checks,
     int target = d_columns;
     for (const int row : gap_rows)
         d_before_gap.add(checks, row, target++);
+    d_before_gap.find_diagonals(target);
+    d_after_gap.find_diagonals(target);
 }
 
 // The "four Russians" product: one table of all sums for each 8 syndrome words.
@@ -134,13 +117,36 @@ void parity_solver::solve_gap(uint64_t* words) const
         words[d_gap_columns[j]] = solution[j];
 }
 
-void parity_solver::solve(uint64_t* words) const
+void parity_solver::solve_gap(uint8_t* bits) const
+{
+    const std::size_t gap = d_gap_columns.size();
+    const uint8_t* syndrome = bits + d_columns;
+    uint8_t* __restrict const products = bits + d_columns + 8 * d_gap_bytes;
+    std::fill_n(products, gap, 0);
+    const uint8_t* choice = d_gap_inverse.data();
+    for (int byte = 0; byte < d_gap_bytes; ++byte, syndrome += 8, choice += gap) {
+        uint8_t packed = 0;
+        for (int bit = 0; bit < 8; ++bit)
+            packed |= syndrome[bit] << bit;
+        for (std::size_t j = 0; j < gap; ++j)
+            products[j] ^= choice[j] & packed;
+    }
+    for (std::size_t j = 0; j < gap; ++j)
+        bits[d_gap_columns[j]] = __builtin_parity(products[j]);
+}
+
+template <class Item>
+void parity_solver::solve_items(Item* items) const
 {
     for (const int column : d_gap_columns)
-        words[column] = 0;
-    d_before_gap.run(words);
-    solve_gap(words);
-    d_after_gap.run(words);
+        items[column] = 0;
+    d_before_gap.run(items);
+    solve_gap(items);
+    d_after_gap.run(items);
 }
+
+void parity_solver::solve(uint64_t* words) const { solve_items(words); }
+
+void parity_solver::solve(uint8_t* bits) const { solve_items(bits); }
 
 } // namespace gr::memfec

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/encoder/sum_program.h"
 #include "code/encoder/triangulation.h"
 #include "code/parity_check_matrix.h"
 
@@ -10,7 +11,7 @@
 
 namespace gr::memfec {
 
-//! Finds the unknown columns of a word from its others, for 64 words at once.
+//! Finds the unknown columns of a word from its others, for one word or 64 at once.
 class parity_solver
 {
 public:
@@ -23,17 +24,10 @@ public:
 
     //! Bit f of words[c] is column c of word f. Overwrites the unknown columns.
     void solve(uint64_t* words) const;
+    //! The same for one word, a bit in each byte.
+    void solve(uint8_t* bits) const;
 
 private:
-    //! A list of assignments, each of a sum of words to another word.
-    struct program {
-        parity_check_matrix terms;
-        std::vector<int> targets;
-
-        void add(const parity_check_matrix& checks, int row, int target);
-        void run(uint64_t* words) const;
-    };
-
     parity_solver() = default;
     //! Returns the gap's rows that were used, or too few if it is singular.
     std::vector<int> invert_gap(const parity_check_matrix& checks,
@@ -41,16 +35,19 @@ private:
     void write_programs(const parity_check_matrix& checks,
                         const triangulation& order,
                         const std::vector<int>& gap_rows);
+    template <class Item>
+    void solve_items(Item* items) const;
     void solve_gap(uint64_t* words) const;
+    void solve_gap(uint8_t* bits) const;
 
     int d_columns = 0;
     std::vector<int> d_gap_columns;
     int d_gap_bytes = 0;
     //! Finds the syndrome of the gap's rows, with the gap's columns at zero.
-    program d_before_gap;
+    sum_program d_before_gap;
     //! [byte of the syndrome][gap column]: the syndrome bits that the column sums.
     std::vector<uint8_t> d_gap_inverse;
-    program d_after_gap;
+    sum_program d_after_gap;
 };
 
 } // namespace gr::memfec

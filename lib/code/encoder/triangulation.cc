@@ -132,7 +132,7 @@ triangulation triangulate(const parity_check_matrix& checks,
     if (gap > limit)
         throw std::invalid_argument(
             "the matrix is too far from triangular to encode: " + std::to_string(gap) +
-            " checks need dense elimination, and the limit at this length is " +
+            " bits or checks need dense elimination, and the limit at this length is " +
             std::to_string(limit) + "; put its parity columns last");
     return order;
 }

@@ -117,11 +117,12 @@ void number_lines::read_line(std::string_view line, int line_number)
         if (value && *value == std::floor(*value) && std::abs(*value) <= INT_MAX)
             d_numbers.push_back(static_cast<int>(*value));
         else if (fault.empty())
-            fault = excerpt(word) + (value && std::abs(*value) > INT_MAX
-                                         ? " is too large: the limit is " +
-                                               std::to_string(max_matrix_side) +
-                                               " bits and as many checks"
-                                         : " is not a whole number");
+            fault =
+                excerpt(word) +
+                (value && std::isfinite(*value) && std::abs(*value) > INT_MAX
+                     ? " is too large: the limit is " + std::to_string(max_matrix_side) +
+                           " bits and as many checks"
+                     : " is not a whole number");
     }
     // A line that is mostly numbers is a damaged row, and must not be skipped as prose.
     if (count() == 0 && words >= numbers) {

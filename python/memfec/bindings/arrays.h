@@ -10,6 +10,7 @@
 #include <climits>
 #include <complex>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -51,20 +52,32 @@ c_array<Item> number_array(const py::handle& value, const std::string& name)
         return array_of_kind(value, name, "biufc", "numbers");
 }
 
+inline bool all_bits(const uint8_t* bytes, std::size_t count)
+{
+    uint64_t seen = 0, eight = 0;
+    for (; count >= sizeof eight; count -= sizeof eight, bytes += sizeof eight) {
+        std::memcpy(&eight, bytes, sizeof eight);
+        seen |= eight;
+    }
+    while (count--)
+        seen |= *bytes++;
+    return (seen & 0xfefefefefefefefe) == 0;
+}
+
 //! Zeros and ones of any real type, one a byte.
 inline c_array<uint8_t> bit_array(const py::handle& value, const std::string& name)
 {
     const py::array array = array_of_kind(value, name, "biuf", "bits (0 or 1)");
-    bool valid = true;
-    if (array.itemsize() > 1)
-        valid =
-            array.attr("__eq__")(array.attr("astype")("bool")).attr("all")().cast<bool>();
-    else if (array.size() > 0)
-        valid = array.attr("view")("uint8").attr("max")().cast<int>() <= 1;
+    // Wider items are tested first, since a cast would wrap or round them.
+    const bool fits =
+        array.itemsize() == 1 ||
+        array.attr("__eq__")(array.attr("astype")("bool")).attr("all")().cast<bool>();
+    const auto bits = fits ? c_array<uint8_t>(array) : c_array<uint8_t>();
+    const bool valid = fits && all_bits(bits.data(), bits.size());
     if (!valid)
         throw py::value_error(name + " must hold only 0 and 1, one bit an item; "
                                      "numpy.unpackbits turns bytes into bits");
-    return array;
+    return bits;
 }
 
 //! A flat list of whole numbers.
