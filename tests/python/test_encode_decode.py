@@ -68,6 +68,12 @@ def test_a_file_crosses_echoes_and_noise(command, tmp_path, sent):
     assert (tmp_path / "back").read_bytes() == DATA
 
 
+@pytest.mark.parametrize("sigma", [0, 0.7])
+def test_noise_that_is_not_given_is_learned(command, sent, sigma):
+    received = sent + noise(len(sent), sigma)
+    assert command("decode", input=received.tobytes(), text=False).stdout == DATA
+
+
 def test_a_failed_frame_sets_the_status_and_spoils_no_other(command, tmp_path, sent):
     sent[2048:4096] = noise(2048, 1)
     sent.tofile(tmp_path / "received.f32")

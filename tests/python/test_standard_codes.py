@@ -25,6 +25,7 @@ def test_what_goes_on_the_air_never_changes():
         code = memfec.load_code(name)
         bits = hex_bits(hashlib.shake_128(b"memfec").hexdigest(code.k)).reshape(8, code.k)
         found[name] = hashlib.sha256(code.encode(bits).tobytes()).hexdigest()[:16]
+        assert np.array_equal(code.encode(bits[0]), code.encode(bits)[0]), name
     assert found == DIGESTS
 
 
@@ -186,3 +187,27 @@ def test_the_standards_rate_works_in_place_of_k(name, n, k):
 def test_a_wrong_name_is_refused_with_advice(name, advice):
     with pytest.raises(ValueError, match=advice):
         memfec.load_code(name)
+
+
+@pytest.mark.parametrize(
+    "name, ebn0",
+    [
+        ("wifi-1944-972", 2.5),
+        ("wimax-960-720b", 4.0),
+        ("nr-16896-8448", 1.6),
+        ("nr-9000-1000-qm4", 1.5),
+        ("nr-3000-700-rv3", 3.0),
+        ("nr-200-20", 7.0),
+        ("ccsds-tc-512-256", 4.0),
+        ("ccsds-ar4ja-1536-1024", 3.2),
+        ("ccsds-c2-8160-7136", 4.3),
+        ("dvbs2-16200-1/2", 1.6),
+        ("ft8-174-91", 5.5),
+    ],
+)
+def test_each_family_decodes_through_noise_and_scrambling(name, ebn0):
+    code = memfec.load_code(name).scrambled("dvbs2").scrambled("ccsds")
+    bits, sigma = random_bits(20, code.k), (2 * code.k / code.n * 10 ** (ebn0 / 10)) ** -0.5
+    samples = 2.0 * code.encode(bits) - 1 + np.random.default_rng(2).normal(0, sigma, (20, code.n))
+    out = memfec.receiver(code, noise=memfec.noise_model.gaussian(sigma)).decode(samples)
+    assert out.ok.all() and np.array_equal(out.bits, bits)
