@@ -16,6 +16,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+# GNU Radio's and IT++'s headers clash, so these files are read one by one.
+APART = ROOT / "python/memfec/bindings/peers"
 
 
 def shared_flags(command: str) -> list[str]:
@@ -51,14 +53,15 @@ def main(build: Path, wanted: list[Path]) -> int:
     folders: dict[Path, list[dict[str, str]]] = defaultdict(list)
     for entry in json.loads((build / "compile_commands.json").read_text()):
         source = Path(entry["file"]).resolve()
-        known = any(entry["file"] == other["file"] for other in folders.get(source.parent, []))
+        folder = source if source.parent == APART else source.parent
+        known = any(entry["file"] == other["file"] for other in folders.get(folder, []))
         ours = source.is_relative_to(ROOT) and not source.is_relative_to(build)
         if ours and not known and (not wanted or source.parent in wanted):
-            folders[source.parent].append(entry)
+            folders[folder].append(entry)
     largest_first = sorted(folders, key=lambda folder: -len(folders[folder]))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         clean = list(pool.map(lambda folder: tidy(folder, folders[folder], build), largest_first))
-    print(f"clang-tidy: {sum(clean)} of {len(clean)} folders are clean")
+    print(f"clang-tidy: {sum(clean)} of {len(clean)} parts are clean")
     return 0 if clean and all(clean) else 1
 
 

@@ -91,7 +91,7 @@ weigh_branches(const branch_model& model, const sample_rows& rows, T* metrics)
     const float_tag df;
     const hn::ScalableTag<T> d;
     // As many float vectors as fill one vector of T.
-    constexpr fixed<sizeof(float) / sizeof(T)> parts;
+    constexpr fixed<std::is_same_v<T, float> ? 1 : 4> parts;
     const sample_rows samples = rows;
     const int states = model.mixture ? 1 : static_cast<int>(model.terms.size());
     const int paths = static_cast<int>(model.means.size());

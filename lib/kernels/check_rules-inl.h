@@ -34,33 +34,88 @@ public:
 
     explicit fast_rule(D /*d*/) : d_jacobian(DU()) {}
 
-    template <class Degree, class Inputs, class Emit>
-    HWY_INLINE void operator()(Degree degree, const Inputs& inputs, Emit emit) const
+    //! All that a check's answers depend on, besides each edge's own input.
+    struct summary {
+        V least;
+        V for_least;
+        V for_others;
+    };
+
+    //! input(edge) is called once for each edge.
+    template <class Degree, class Input>
+    HWY_INLINE summary summarize(Degree degree, Input input) const
     {
-        const D d;
         const DU du;
         const VU limit = hn::Set(du, belief_format<int8_t>::check_limit);
-        VU least = hn::BitCast(du, hn::Abs(inputs[0]));
+        V sign = input(0);
+        VU least = hn::BitCast(du, hn::Abs(sign));
         VU rest = limit;
-        V sign = degree % 2 == 1 ? hn::Not(inputs[0]) : inputs[0];
         repeat(degree, [&](int i) HWY_ATTR {
             if (i == 0)
                 return;
-            const VU size = hn::BitCast(du, hn::Abs(inputs[i]));
+            const V value = input(i);
+            const VU size = hn::BitCast(du, hn::Abs(value));
             const VU loser = hn::Max(least, size);
             least = hn::Min(least, size);
             rest = i == 1 ? loser : rough_box_plus(rest, loser);
-            sign = hn::Xor(sign, inputs[i]);
+            sign = hn::Xor(sign, value);
         });
         rest = hn::Min(rest, limit);
+        if (degree % 2 == 1)
+            sign = hn::Not(sign);
+        return { hn::BitCast(D(), least),
+                 with_sign(rest, sign),
+                 with_sign(box_plus(least, rest), sign) };
+    }
 
-        const V for_least = with_sign(rest, sign);
-        const V for_others = with_sign(box_plus(least, rest), sign);
-        repeat(degree, [&](int i) HWY_ATTR {
-            const auto is_least = hn::Eq(hn::Abs(inputs[i]), hn::BitCast(d, least));
-            const V answer = hn::IfThenElse(is_least, for_least, for_others);
-            emit(i, hn::IfNegativeThenElse(inputs[i], hn::Neg(answer), answer));
-        });
+    static HWY_INLINE V answer(const summary& check, V input)
+    {
+        const V value = hn::IfThenElse(
+            hn::Eq(hn::Abs(input), check.least), check.for_least, check.for_others);
+        return hn::IfNegativeThenElse(input, hn::Neg(value), value);
+    }
+
+    template <class Degree, class Inputs, class Emit>
+    HWY_INLINE void operator()(Degree degree, const Inputs& inputs, Emit emit) const
+    {
+        const summary check =
+            summarize(degree, [&](int i) HWY_ATTR { return inputs[i]; });
+        repeat(degree, [&](int i) HWY_ATTR { emit(i, answer(check, inputs[i])); });
+    }
+
+    /*!
+     * Updates `count` checks, of which neighbours share no bit. Each is summarised before
+     * the one ahead of it is answered, which hides the summary's long chain of
+     * dependencies.
+     *
+     * `checks` has belief(check, edge), message(check, edge), look_ahead(check) and
+     * store(check, edge, belief, message, answer).
+     */
+    template <class Degree, class Checks>
+    HWY_INLINE void update_in_turn(Degree degree, int count, const Checks& checks) const
+    {
+        const auto summary_of = [&](int check) HWY_ATTR {
+            return summarize(degree, [&](int i) HWY_ATTR {
+                return hn::SaturatedSub(checks.belief(check, i),
+                                        checks.message(check, i));
+            });
+        };
+        summary next = summary_of(0);
+        for (int check = 0; check < count; ++check) {
+            const summary current = next;
+            checks.look_ahead(check);
+            if (check + 1 < count)
+                next = summary_of(check + 1);
+            repeat(degree, [&](int i) HWY_ATTR {
+                const V belief = checks.belief(check, i);
+                const V message = checks.message(check, i);
+                checks.store(check,
+                             i,
+                             belief,
+                             message,
+                             answer(current, hn::SaturatedSub(belief, message)));
+            });
+        }
     }
 
 private:

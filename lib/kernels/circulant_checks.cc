@@ -50,36 +50,56 @@ struct block_row {
     int8_t* messages;
 };
 
+//! A block row's vectors of checks, as fast_rule::update_in_turn sees them.
 template <class Degree>
-HWY_FLATTEN HWY_NOINLINE void
-update_block_row(Degree degree, const fast_rule<byte_tag>& rule, block_row row)
-{
-    const byte_tag d;
-    vector_array<byte_vector, Degree> inputs(degree);
-    vector_array<const int8_t*, Degree> sources(degree);
-    repeat(degree, [&](int i) { sources[i] = row.columns[row.edges[i].column]; });
-    for (int check = 0; check < row.size; check += byte_lanes) {
-        const auto belief = [&](int i) HWY_ATTR {
-            return hn::LoadU(d, sources[i] + row.reads[i]);
-        };
-        const auto message = [&](int i) HWY_ATTR {
-            return hn::LoadU(d, row.messages + i * byte_lanes);
-        };
-        repeat(degree, [&](int i) HWY_ATTR {
-            inputs[i] = hn::SaturatedSub(belief(i), message(i));
-        });
-        rule(degree, inputs, [&](int i, byte_vector answer) HWY_ATTR {
-            replace_message(d,
-                            belief(i),
-                            message(i),
-                            answer,
-                            row.spares[i] + check,
-                            row.messages + i * byte_lanes);
-        });
-        row.reads += degree;
-        row.messages += degree * byte_lanes;
+struct check_vectors {
+    Degree degree;
+    block_row row;
+    vector_array<const int8_t*, Degree> sources;
+
+    check_vectors(Degree degree, const block_row& row)
+        : degree(degree), row(row), sources(degree)
+    {
+        repeat(degree, [&](int i) { sources[i] = row.columns[row.edges[i].column]; });
     }
-    repeat(degree, [&](int i) HWY_ATTR { repeat_first_vector(row.spares[i], row.size); });
+    HWY_INLINE int8_t* edge(std::size_t vector, int i) const
+    {
+        return row.messages + (vector * degree + i) * byte_lanes;
+    }
+    HWY_INLINE byte_vector belief(std::size_t vector, int i) const
+    {
+        return hn::LoadU(byte_tag(), sources[i] + row.reads[vector * degree + i]);
+    }
+    HWY_INLINE byte_vector message(int vector, int i) const
+    {
+        return hn::LoadU(byte_tag(), edge(vector, i));
+    }
+    HWY_INLINE void store(std::size_t vector,
+                          int i,
+                          byte_vector belief,
+                          byte_vector message,
+                          byte_vector answer) const
+    {
+        replace_message(byte_tag(),
+                        belief,
+                        message,
+                        answer,
+                        row.spares[i] + vector * byte_lanes,
+                        edge(vector, i));
+    }
+    HWY_INLINE void look_ahead(int /*vector*/) const {}
+};
+
+template <class Degree>
+HWY_FLATTEN HWY_NOINLINE void update_block_row(Degree degree,
+                                               const fast_rule<byte_tag>& shared_rule,
+                                               const block_row& row)
+{
+    const fast_rule<byte_tag> rule = shared_rule;
+    const check_vectors<Degree> checks(degree, row);
+    rule.update_in_turn(degree, vectors_in(row.size), checks);
+    repeat(degree,
+           [&](int i) HWY_ATTR { repeat_first_vector(row.spares[i], checks.row.size); });
 }
 
 //! Adds what a second edge on one column changed to the output of the first.

@@ -12,114 +12,120 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {
 namespace {
 
+constexpr std::size_t cache_line = 64;
+
 template <class T>
 struct edge_cursor {
     const uint32_t* slots;
     T* messages;
 };
 
-template <class T, class Degree, class Rule>
-HWY_FLATTEN HWY_NOINLINE void update_layered(Degree degree,
-                                             int checks,
-                                             Rule& rule,
-                                             lane_mask fresh,
-                                             T* beliefs,
-                                             edge_cursor<T> edges)
-{
-    const hn::ScalableTag<T> d;
-    using V = hn::Vec<decltype(d)>;
-    const std::size_t lanes = hn::Lanes(d);
-    const V stale = hn::VecFromMask(d, mask_from_lanes(d, fresh));
-    constexpr int checks_ahead = 4;
-vector_array<V, Degree> inputs(degree);
-    for (int check = 0; check < checks; ++check) {
-        const auto slot = [&](int i) { return beliefs + edges.slots[i] * lanes; };
+//! A run of checks, as fast_rule::update_in_turn sees it.
+template <class Degree>
+struct byte_run {
+    using D = hn::ScalableTag<int8_t>;
+    using V = hn::Vec<D>;
+    static constexpr std::size_t lanes = hn::MaxLanes(D());
+
+    V stale;
+    Degree degree;
+    int checks;
+    int8_t* beliefs;
+    edge_cursor<int8_t> edges;
+    uintptr_t upcoming;
+    bool prefetch;
+
+    HWY_INLINE int8_t* slot(std::size_t check, int i) const
+    {
+        return beliefs + edges.slots[check * degree + i] * lanes;
+    }
+    HWY_INLINE int8_t* edge(std::size_t check, int i) const
+    {
+        return edges.messages + (check * degree + i) * lanes;
+    }
+    HWY_INLINE V belief(int check, int i) const { return hn::LoadU(D(), slot(check, i)); }
+    HWY_INLINE V message(int check, int i) const
+    {
+        return hn::AndNot(stale, hn::LoadU(D(), edge(check, i)));
+    }
+    HWY_INLINE void store(int check, int i, V belief, V message, V answer) const
+    {
+        replace_message(D(), belief, message, answer, slot(check, i), edge(check, i));
+    }
+    HWY_INLINE void look_ahead(int check) const
+    {
+        __builtin_prefetch(
+            reinterpret_cast<const void*>(upcoming + check * cache_line), 0, 2);
         // A long code's beliefs lie beyond the near caches, in an order no CPU can guess.
-        if (check + checks_ahead < checks)
-            repeat(degree, [&](int i) { __builtin_prefetch(slot(checks_ahead * degree + i)); });
-        const auto message = [&](int i) HWY_ATTR {
-            return hn::AndNot(stale, hn::LoadU(d, edges.messages + i * lanes));
-        };
-        repeat(degree, [&](int i) HWY_ATTR {
-            inputs[i] = subtract_beliefs(hn::LoadU(d, slot(i)), message(i));
+        constexpr int ahead = 5;
+        if (prefetch && check + ahead < checks)
+            repeat(degree, [&](int i) { __builtin_prefetch(slot(check + ahead, i)); });
+    }
+};
+
+template <class Degree>
+HWY_FLATTEN HWY_NOINLINE void
+update_bytes(const fast_rule<hn::ScalableTag<int8_t>>& shared_rule,
+             const byte_run<Degree>& shared_run)
+{
+    // Copies, which no byte store can change for all the compiler knows.
+    const auto rule = shared_rule;
+    const auto run = shared_run;
+    rule.update_in_turn(run.degree, run.checks, run);
+}
+
+void update_checks(const check_schedule& schedule, const check_pass<int8_t>& pass)
+{
+    constexpr std::size_t edges_that_stay_near = 10000;
+    const hn::ScalableTag<int8_t> d;
+    const fast_rule<decltype(d)> rule(d);
+    const auto stale = hn::VecFromMask(d, mask_from_lanes(d, pass.fresh));
+    const bool prefetch = schedule.slots.size() > edges_that_stay_near;
+    edge_cursor<int8_t> edges{ schedule.slots.data(), pass.messages };
+    auto upcoming = reinterpret_cast<uintptr_t>(pass.upcoming);
+    for (const check_schedule::run run : schedule.runs) {
+        with_degree(run.degree, [&](auto degree) HWY_ATTR {
+            update_bytes<decltype(degree)>(
+                rule,
+                { stale, degree, run.checks, pass.beliefs, edges, upcoming, prefetch });
         });
-        rule(degree, inputs, [&](int i, V answer) HWY_ATTR {
-            replace_message(d,
-                            hn::LoadU(d, slot(i)),
-                            message(i),
-                            answer,
-                            slot(i),
-                            edges.messages + i * lanes);
-        });
-        edges.slots += degree;
-        edges.messages += degree * lanes;
+        edges.slots += run.degree * run.checks;
+        edges.messages += hn::Lanes(d) * run.degree * run.checks;
+        upcoming += run.checks * cache_line;
     }
 }
 
-template <class Rule>
-HWY_FLATTEN void update_flooding(int degree,
-                                 int checks,
-                                 Rule& rule,
-                                 lane_mask fresh,
-                                 const float* flooded,
-                                 float* beliefs,
-                                 edge_cursor<float> edges)
+HWY_FLATTEN void update_checks(const check_schedule& schedule,
+                               const check_pass<float>& pass)
 {
     const hn::ScalableTag<float> d;
     using V = hn::Vec<decltype(d)>;
     const std::size_t lanes = hn::Lanes(d);
-    const V stale = hn::VecFromMask(d, mask_from_lanes(d, fresh));
-    vector_array<V, int> inputs(degree);
-    vector_array<V, int> previous(degree);
-    for (int check = 0; check < checks; ++check) {
-        for (int i = 0; i < degree; ++i) {
-            previous[i] = hn::AndNot(stale, hn::LoadU(d, edges.messages + i * lanes));
-            inputs[i] =
-                hn::Sub(hn::LoadU(d, flooded + edges.slots[i] * lanes), previous[i]);
-        }
-        rule(degree, inputs, [&](int i, V answer) HWY_ATTR {
-            float* const belief = beliefs + edges.slots[i] * lanes;
-            hn::StoreU(
-                hn::Add(hn::LoadU(d, belief), hn::Sub(answer, previous[i])), d, belief);
-            hn::StoreU(answer, d, edges.messages + i * lanes);
-        });
-        edges.slots += degree;
-        edges.messages += degree * lanes;
-    }
-}
-
-template <class T>
-void update_checks(const check_schedule& schedule,
-                   [[maybe_unused]] const rule_settings& settings,
-                   lane_mask fresh,
-                   [[maybe_unused]] const T* flooded,
-                   T* beliefs,
-                   T* messages)
-{
-    const hn::ScalableTag<T> d;
-    edge_cursor<T> edges{ schedule.slots.data(), messages };
-    const auto for_each_run = [&](auto update_run) HWY_ATTR {
-        for (const check_schedule::run& run : schedule.runs) {
-            update_run(run.degree, run.checks);
-            edges.slots += run.degree * run.checks;
-            edges.messages += hn::Lanes(d) * run.degree * run.checks;
-        }
+    const V stale = hn::VecFromMask(d, mask_from_lanes(d, pass.fresh));
+    const float* const heard = pass.flooded ? pass.flooded : pass.beliefs;
+    float_rule<decltype(d)> rule(d, pass.rule, schedule.max_degree);
+    vector_array<V, int> inputs(schedule.max_degree);
+    edge_cursor<float> edges{ schedule.slots.data(), pass.messages };
+    const auto message = [&](int i) HWY_ATTR {
+        return hn::AndNot(stale, hn::LoadU(d, edges.messages + i * lanes));
     };
-    if constexpr (std::is_same_v<T, float>) {
-        float_rule<decltype(d)> rule(d, settings, schedule.max_degree);
-        for_each_run([&](int degree, int checks) HWY_ATTR {
-            if (flooded)
-                update_flooding(degree, checks, rule, fresh, flooded, beliefs, edges);
-            else
-                update_layered(degree, checks, rule, fresh, beliefs, edges);
-        });
-    } else {
-        const fast_rule<decltype(d)> rule(d);
-        for_each_run([&](int run_degree, int checks) HWY_ATTR {
-            with_degree(run_degree, [&](auto degree) HWY_ATTR {
-                update_layered(degree, checks, rule, fresh, beliefs, edges);
+    for (const check_schedule::run run : schedule.runs) {
+        for (int check = 0; check < run.checks; ++check) {
+            for (int i = 0; i < run.degree; ++i)
+                inputs[i] =
+                    hn::Sub(hn::LoadU(d, heard + edges.slots[i] * lanes), message(i));
+            rule(run.degree, inputs, [&](int i, V answer) HWY_ATTR {
+                float* const slot = pass.beliefs + edges.slots[i] * lanes;
+                replace_message(d,
+                                hn::LoadU(d, slot),
+                                message(i),
+                                answer,
+                                slot,
+                                edges.messages + i * lanes);
             });
-        });
+            edges.slots += run.degree;
+            edges.messages += run.degree * lanes;
+        }
     }
 }
 
@@ -169,7 +175,7 @@ template <class T>
 lane_check_kernels<T> make_lane_check_kernels()
 {
     return { static_cast<int>(hn::Lanes(hn::ScalableTag<T>())),
-             update_checks<T>,
+             update_checks,
              satisfied_lanes<T> };
 }
 

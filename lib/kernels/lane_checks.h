@@ -8,7 +8,8 @@
 
 namespace gr::memfec {
 
-//! The checks in the order of their updates, in runs of one degree.
+//! The checks in the order of their updates, in runs of one degree. For 8-bit beliefs,
+//! neighbours in a run must share no slot.
 struct check_schedule {
     struct run {
         int degree;
@@ -20,19 +21,26 @@ struct check_schedule {
     int max_degree = 0;
 };
 
-//! The code stage with one frame a lane. Beliefs are [slot][lane], messages [edge][lane].
+//! One pass over the checks. Beliefs are [slot][lane], and messages [edge][lane].
+template <class T>
+struct check_pass {
+    T* beliefs = nullptr;
+    T* messages = nullptr;
+    //! The messages of these lanes count as zero.
+    lane_mask fresh = 0;
+    rule_settings rule;
+    //! Float only: if given, checks read these in place of the newest beliefs.
+    const T* flooded = nullptr;
+    //! Input that will soon be needed, and is fetched into the cache meanwhile.
+    const void* upcoming = nullptr;
+};
+
+//! The code stage with one frame a lane.
 template <class T>
 struct lane_check_kernels {
     int lanes;
 
-    //! Updates each check once. Messages of `fresh` lanes count as zero. If `flooded` is
-    //! given (float only), checks read it in place of the newest beliefs.
-    void (*update)(const check_schedule& schedule,
-                   const rule_settings& rule,
-                   lane_mask fresh,
-                   const T* flooded,
-                   T* beliefs,
-                   T* messages);
+    void (*update)(const check_schedule& schedule, const check_pass<T>& pass);
 
     //! Those of `lanes` in which every check holds.
     lane_mask (*satisfied)(const check_schedule& schedule,

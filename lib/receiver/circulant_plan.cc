@@ -4,8 +4,6 @@
 namespace gr::memfec {
 namespace {
 
-using circulant_row = std::vector<quasi_cyclic_form::circulant>;
-
 //! An earlier edge of the block row on the same column, or -1.
 int twin_of(const circulant_row& row, int edge)
 {
@@ -35,6 +33,30 @@ void rotate_columns(const circulant_row& row, std::vector<int>& rotations)
 
 } // namespace
 
+std::vector<circulant_row> block_rows_in_turn(const code_structure& code)
+{
+    const quasi_cyclic_form& form = *code.circulants;
+    std::vector<bool> heard(code.checks->columns);
+    for (const std::vector<int>* columns : { &code.sent_columns, &code.zero_columns })
+        for (const int column : *columns)
+            if (column >= 0)
+                heard[column] = true;
+    // Short checks give the surest answers, and one with two punctured bits gives none
+    // until others have spoken.
+    const auto rank = [&](const circulant_row& row) {
+        const auto punctured =
+            std::count_if(row.begin(), row.end(), [&](const auto& block) {
+                return !heard[form.columns[block.block_column * form.size]];
+            });
+        return std::make_pair(punctured > 1, row.size());
+    };
+    std::vector<circulant_row> rows = form.block_rows;
+    std::stable_sort(rows.begin(), rows.end(), [&](const auto& a, const auto& b) {
+        return rank(a) < rank(b);
+    });
+    return rows;
+}
+
 bool circulant_plan::suits(const code_structure& code)
 {
     constexpr int smallest_size = 24;
@@ -62,11 +84,12 @@ circulant_plan::circulant_plan(const code_structure& code, int lanes)
 {
     const quasi_cyclic_form& form = *code.circulants;
     const int size = checks.size = form.size;
-    for (const circulant_row& row : form.block_rows)
+    const std::vector<circulant_row> block_rows = block_rows_in_turn(code);
+    for (const circulant_row& row : block_rows)
         rotate_columns(row, rotations);
 
     std::vector<int> current = rotations;
-    for (const circulant_row& row : form.block_rows) {
+    for (const circulant_row& row : block_rows) {
         circulant_schedule::layer layer;
         layer.degree = static_cast<int>(row.size());
         if (layer.degree == 0)

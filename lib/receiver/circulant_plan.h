@@ -6,6 +6,11 @@
 
 namespace gr::memfec {
 
+using circulant_row = std::vector<quasi_cyclic_form::circulant>;
+
+//! A quasi-cyclic code's block rows, in the order of their updates.
+std::vector<circulant_row> block_rows_in_turn(const code_structure& code);
+
 //! A quasi-cyclic code, arranged so that one frame fills the lanes.
 struct circulant_plan {
     slot_layout layout;

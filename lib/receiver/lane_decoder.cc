@@ -75,6 +75,7 @@ private:
     {
         frame_queue::range frames =
             queue.take(d_kernels.lanes() - __builtin_popcountll(lanes.live));
+        d_upcoming = lanes.batch->frame(frames.last);
         lanes.fresh = 0;
         for (; frames.first < frames.last; ++frames.first) {
             const int lane = __builtin_ctzll(~lanes.live);
@@ -94,11 +95,12 @@ private:
         if (d_flooding)
             d_flooded = d_beliefs;
         d_kernels.checks.update(d_checks,
-                                d_rule,
-                                fresh,
-                                d_flooding ? d_flooded.data() : nullptr,
-                                d_beliefs.data(),
-                                d_messages.data());
+                                { d_beliefs.data(),
+                                  d_messages.data(),
+                                  fresh,
+                                  d_rule,
+                                  d_flooding ? d_flooded.data() : nullptr,
+                                  d_upcoming });
     }
 
     void retire(lane_state& lanes)
@@ -144,6 +146,7 @@ private:
     rule_settings d_rule;
     int d_iterations;
     bool d_flooding;
+    const float* d_upcoming = nullptr;
     belief_loader<T> d_first_beliefs;
     lane_loader<T> d_loader;
     std::vector<std::unique_ptr<stage<T>>> d_stages;

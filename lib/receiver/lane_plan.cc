@@ -2,20 +2,49 @@
 #include "receiver/lane_plan.h"
 
 #include "code/matrix_tools.h"
+#include "receiver/circulant_plan.h"
 
 namespace gr::memfec {
 namespace {
 
-void add_check(check_schedule& checks, const std::vector<uint32_t>& slots)
+using slot_row = std::vector<uint32_t>;
+
+void add_check(check_schedule& checks, const slot_row& slots, bool neighbours_apart)
 {
     const int degree = static_cast<int>(slots.size());
     if (degree == 0)
         return;
-    if (checks.runs.empty() || checks.runs.back().degree != degree)
+    const auto shares_a_slot = [&] {
+        const auto previous = checks.slots.end() - degree;
+        return std::find_first_of(
+                   previous, checks.slots.end(), slots.begin(), slots.end()) !=
+               checks.slots.end();
+    };
+    if (checks.runs.empty() || checks.runs.back().degree != degree ||
+        (neighbours_apart && shares_a_slot()))
         checks.runs.push_back({ degree, 0 });
     ++checks.runs.back().checks;
     checks.max_degree = std::max(checks.max_degree, degree);
     checks.slots.insert(checks.slots.end(), slots.begin(), slots.end());
+}
+
+//! Sorts by degree, and deals each degree's two halves alternately: consecutive rows
+//! often share a bit, as along a zigzag.
+std::vector<slot_row> in_fast_order(std::vector<slot_row> rows)
+{
+    const auto shorter = [](const slot_row& a, const slot_row& b) {
+        return a.size() < b.size();
+    };
+    std::stable_sort(rows.begin(), rows.end(), shorter);
+    std::vector<slot_row> ordered;
+    for (auto first = rows.begin(); first != rows.end();) {
+        const auto last = std::upper_bound(first, rows.end(), *first, shorter);
+        const auto count = last - first;
+        for (std::ptrdiff_t i = 0; i < count; ++i)
+            ordered.push_back(std::move(first[i / 2 + i % 2 * ((count + 1) / 2)]));
+        first = last;
+    }
+    return ordered;
 }
 
 check_schedule schedule_rows(const parity_check_matrix& matrix,
@@ -26,7 +55,7 @@ check_schedule schedule_rows(const parity_check_matrix& matrix,
     std::vector<bool> known(layout.slots);
     for (const int slot : layout.known)
         known[slot] = true;
-    std::vector<std::vector<uint32_t>> rows(matrix.rows());
+    std::vector<slot_row> rows(matrix.rows());
     for (int row = 0; row < matrix.rows(); ++row) {
         rows[row].reserve(matrix.degree(row));
         for (const int column : row_of(matrix, row))
@@ -34,22 +63,20 @@ check_schedule schedule_rows(const parity_check_matrix& matrix,
                 rows[row].push_back(layout.slot_of_column[column]);
     }
     if (by_degree)
-        std::stable_sort(rows.begin(), rows.end(), [](const auto& a, const auto& b) {
-            return a.size() < b.size();
-        });
+        rows = in_fast_order(std::move(rows));
 
     check_schedule checks;
-    for (const std::vector<uint32_t>& row : rows)
-        add_check(checks, row);
+    for (const slot_row& row : rows)
+        add_check(checks, row, by_degree);
     return checks;
 }
 
-check_schedule schedule_circulants(const quasi_cyclic_form& form,
-                                   const slot_layout& layout)
+check_schedule schedule_circulants(const code_structure& code, const slot_layout& layout)
 {
+    const quasi_cyclic_form& form = *code.circulants;
     check_schedule checks;
-    std::vector<uint32_t> slots;
-    for (const auto& block_row : form.block_rows) {
+    slot_row slots;
+    for (const circulant_row& block_row : block_rows_in_turn(code)) {
         for (int check = 0; check < form.size; ++check) {
             slots.clear();
             for (const quasi_cyclic_form::circulant& block : block_row) {
@@ -57,7 +84,7 @@ check_schedule schedule_circulants(const quasi_cyclic_form& form,
                     block.block_column * form.size + (check + block.shift) % form.size;
                 slots.push_back(layout.slot_of_column[form.columns[bit]]);
             }
-            add_check(checks, slots);
+            add_check(checks, slots, true);
         }
     }
     return checks;
@@ -68,7 +95,7 @@ check_schedule schedule_circulants(const quasi_cyclic_form& form,
 lane_plan::lane_plan(const code_structure& code, bool zeros_known, check_order order)
     : layout(slot_layout::in_transmit_order(code, zeros_known)),
       checks(order == check_order::circulants
-                 ? schedule_circulants(*code.circulants, layout)
+                 ? schedule_circulants(code, layout)
                  : schedule_rows(*code.checks, layout, order == check_order::by_degree))
 {
 }

@@ -16,11 +16,13 @@ using namespace gr::memfec;
 namespace {
 
 //! What a check tells one of its bits, by the textbook formulas in double.
-double plain_answer(const rule_settings& settings, std::vector<double> inputs, std::size_t edge)
+double
+plain_answer(const rule_settings& settings, std::vector<double> inputs, std::size_t edge)
 {
     const auto by_size = [](double a, double b) { return std::abs(a) < std::abs(b); };
     const double own = std::abs(inputs[edge]);
-    const bool weakest = own == std::abs(*std::min_element(inputs.begin(), inputs.end(), by_size));
+    const bool weakest =
+        own == std::abs(*std::min_element(inputs.begin(), inputs.end(), by_size));
     inputs.erase(inputs.begin() + edge);
     // The mean of (-1)^bit, which multiplies over a sum modulo 2.
     double mean = 1;
@@ -30,7 +32,8 @@ double plain_answer(const rule_settings& settings, std::vector<double> inputs, s
         mean *= std::tanh(own / 2);
     if (settings.rule == rule::sum_product || settings.rule == rule::approximate_min_star)
         return -2 * std::atanh(mean);
-    const double least = std::abs(*std::min_element(inputs.begin(), inputs.end(), by_size));
+    const double least =
+        std::abs(*std::min_element(inputs.begin(), inputs.end(), by_size));
     return std::copysign(std::max(least - settings.offset, 0.0) * settings.scale, -mean);
 }
 
@@ -51,10 +54,12 @@ void compare_answers(const rule_settings& settings, Compare compare)
     for (const int degree : { 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 19, 32, 70 }) {
         std::vector<T> inputs(degree * kernels.lanes);
         for (T& input : inputs)
-            input = static_cast<T>((random() % 2 ? 1 : -1) * (1 + random() % 800 / 100.0 + degree / 20.0) * steps);
+            input = static_cast<T>((random() % 2 ? 1 : -1) *
+                                   (1 + random() % 800 / 100.0 + degree / 20.0) * steps);
         std::vector<T> beliefs = inputs;
         std::vector<T> messages(inputs.size(), 9);
-        kernels.update(one_check(degree), settings, ~lane_mask{ 0 }, nullptr, beliefs.data(), messages.data());
+        kernels.update(one_check(degree),
+                       { beliefs.data(), messages.data(), ~lane_mask{ 0 }, settings });
         for (int lane = 0; lane < kernels.lanes; ++lane) {
             std::vector<double> llrs(degree);
             for (int edge = 0; edge < degree; ++edge)
@@ -83,8 +88,11 @@ class check_kernels_test : public CppUnit::TestFixture
     void float_rules_follow_their_formulas()
     {
         for_every_instruction_set([] {
-            for (const rule choice : { rule::sum_product, rule::min_sum, rule::offset_min_sum,
-                                       rule::normalized_min_sum, rule::approximate_min_star }) {
+            for (const rule choice : { rule::sum_product,
+                                       rule::min_sum,
+                                       rule::offset_min_sum,
+                                       rule::normalized_min_sum,
+                                       rule::approximate_min_star }) {
                 rule_settings settings;
                 settings.rule = choice;
                 settings.offset = choice == rule::offset_min_sum ? 1.5F : 0.0F;
@@ -119,13 +127,15 @@ class check_kernels_test : public CppUnit::TestFixture
         for_every_instruction_set([] {
             const auto kernels = lane_check_kernels<int8_t>::choose();
             const std::size_t lanes = kernels.lanes;
-            const check_schedule schedule{ { { 2, 4 } }, { 0, 1, 0, 2, 0, 3, 0, 4 }, 2 };
+            const check_schedule schedule{ { { 2, 1 }, { 2, 1 }, { 2, 1 }, { 2, 1 } },
+                                           { 0, 1, 0, 2, 0, 3, 0, 4 },
+                                           2 };
             std::vector<int8_t> beliefs(5 * lanes, 127);
             std::vector<int8_t> messages(8 * lanes);
             std::fill_n(&beliefs[0], lanes, 50);
             std::fill_n(&beliefs[lanes], lanes, -127);
             for (int iteration = 0; iteration < 10; ++iteration)
-                kernels.update(schedule, {}, 0, nullptr, beliefs.data(), messages.data());
+                kernels.update(schedule, { beliefs.data(), messages.data(), 0, {} });
             int total = 50;
             for (int check = 0; check < 4; ++check)
                 total += messages[2 * check * lanes];
@@ -142,7 +152,8 @@ class check_kernels_test : public CppUnit::TestFixture
             std::mt19937 random(2);
             std::vector<int8_t> frames(lane_transfer_kernels<int8_t>::load_group * rows);
             std::generate(frames.begin(), frames.end(), random);
-            for (int count = 1; count <= lane_transfer_kernels<int8_t>::load_group; ++count) {
+            for (int count = 1; count <= lane_transfer_kernels<int8_t>::load_group;
+                 ++count) {
                 lane_mask chosen = 0;
                 while (__builtin_popcountll(chosen) < count)
                     chosen |= lane_mask{ 1 } << random() % lanes;
@@ -154,7 +165,8 @@ class check_kernels_test : public CppUnit::TestFixture
                     for (std::size_t row = 0; row < rows; ++row)
                         expected[row * lanes + lane] = *value++;
                 });
-                lane_transfer_kernels<int8_t>::choose().load(frames.data(), rows, chosen, loaded.data());
+                lane_transfer_kernels<int8_t>::choose().load(
+                    frames.data(), rows, chosen, loaded.data());
                 CPPUNIT_ASSERT(expected == loaded);
             }
         });
@@ -163,7 +175,9 @@ class check_kernels_test : public CppUnit::TestFixture
     void quantising_rounds_saturates_and_erases()
     {
         constexpr int8_t limit = belief_format<int8_t>::input_limit;
-        const std::vector<float> llrs = { 0.0F, 0.14F, -0.16F, 2.0F, 1e30F, -INFINITY, NAN };
+        const std::vector<float> llrs = {
+            0.0F, 0.14F, -0.16F, 2.0F, 1e30F, -INFINITY, NAN
+        };
         const std::vector<int8_t> beliefs = { 0, -1, 2, -20, -limit, limit, 0 };
         for_every_instruction_set([&] {
             for (const int count : { 7, 64, 150 }) {
@@ -171,9 +185,11 @@ class check_kernels_test : public CppUnit::TestFixture
                 for (int i = 0; i < count; ++i)
                     row[i] = llrs[i % llrs.size()];
                 std::vector<int8_t> got(count + 1, 99);
-                quantize_kernels<int8_t>::choose().quantize(row.data(), count, -2.0F, got.data());
+                quantize_kernels<int8_t>::choose().quantize(
+                    row.data(), count, -2.0F, got.data());
                 for (int i = 0; i < count; ++i)
-                    CPPUNIT_ASSERT_EQUAL(int{ beliefs[i % beliefs.size()] }, int{ got[i] });
+                    CPPUNIT_ASSERT_EQUAL(int{ beliefs[i % beliefs.size()] },
+                                         int{ got[i] });
                 CPPUNIT_ASSERT_EQUAL(99, int{ got.back() });
             }
         });

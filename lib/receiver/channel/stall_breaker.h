@@ -27,7 +27,7 @@ public:
         for_each_lane(lanes.live, [&](int lane) {
             if (lanes.iteration[lane] < first_iteration_to_look)
                 d_stalls[lane] = 0;
-            else if (is_saturated(beliefs + lane) && ++d_stalls[lane] > patience)
+            else if (is_saturated(beliefs + lane) && d_stalls[lane]++ % cycle >= patience)
                 for (int bit = 0; bit < d_sent.size(); ++bit)
                     answers[bit * d_lanes + lane] /= weakening;
         });
@@ -36,6 +36,8 @@ public:
 private:
     static constexpr int first_iteration_to_look = 3;
     static constexpr int patience = 2;
+    //! Some stalls need the channel's full voice, so it comes back in turns.
+    static constexpr int cycle = 7;
     static constexpr int weakening = 4;
     static constexpr int bits_sampled = 64;
     static constexpr int most_unsaturated = 6;
