@@ -78,7 +78,7 @@ void update_checks(const check_schedule& schedule, const check_pass<int8_t>& pas
 {
     constexpr std::size_t edges_that_stay_near = 10000;
     const hn::ScalableTag<int8_t> d;
-    const fast_rule<decltype(d)> rule(d);
+    const fast_rule rule(d);
     const auto stale = hn::VecFromMask(d, mask_from_lanes(d, pass.fresh));
     const bool prefetch = schedule.slots.size() > edges_that_stay_near;
     edge_cursor<int8_t> edges{ schedule.slots.data(), pass.messages };
