@@ -33,6 +33,32 @@ struct link_draws {
     }
 };
 
+//! Calls visit(weight, clean, limited) for each draw that is not blanked.
+template <class Visit>
+void for_each_kept(bool blanks,
+                   float level,
+                   const noise_chain& noise,
+                   const link_draws& draws,
+                   Visit visit)
+{
+    for (int state = 0; state < noise.states(); ++state) {
+        const auto sigma = static_cast<float>(std::sqrt(noise.level(state)));
+        for (int i = 0; i < link_draws::count; ++i) {
+            const std::complex<double> sample = draws.clean[i] + sigma * draws.noise[i];
+            const double size = std::sqrt(std::norm(sample));
+            if (size <= level || !blanks)
+                visit(noise.share(state) / link_draws::count,
+                      std::complex<double>(draws.clean[i]),
+                      size <= level ? sample : sample * (level / size));
+        }
+    }
+}
+
+double dot(std::complex<double> a, std::complex<double> b)
+{
+    return a.real() * b.real() + a.imag() * b.imag();
+}
+
 //! The samples that are kept, split into gain * signal and the rest (Bussgang).
 struct gaussian_view {
     double kept = 0;
@@ -49,30 +75,59 @@ view_after(bool blanks, float level, const noise_chain& noise, const link_draws&
     double signal_power = 0;
     double correlation = 0;
     double output_power = 0;
-    for (int state = 0; state < noise.states(); ++state) {
-        const auto sigma = static_cast<float>(std::sqrt(noise.level(state)));
-        const double weight = noise.share(state) / link_draws::count;
-        for (int i = 0; i < link_draws::count; ++i) {
-            const std::complex<double> clean = draws.clean[i];
-            std::complex<double> sample = draws.clean[i] + sigma * draws.noise[i];
-            const double size = std::sqrt(std::norm(sample));
-            if (size > level && blanks)
-                continue;
-            if (size > level)
-                sample *= level / size;
+    for_each_kept(
+        blanks, level, noise, draws, [&](double weight, auto clean, auto limited) {
             view.kept += weight;
             signal_power += weight * std::norm(clean);
-            correlation +=
-                weight * (sample.real() * clean.real() + sample.imag() * clean.imag());
-            output_power += weight * std::norm(sample);
-        }
-    }
+            correlation += weight * dot(clean, limited);
+            output_power += weight * std::norm(limited);
+        });
     if (correlation <= 0)
         return {};
     view.gain = correlation / signal_power;
     const double rest = output_power / (view.gain * view.gain) - signal_power;
     view.variance = std::max(rest / view.kept / noise.dimensions(), 1e-6);
     return view;
+}
+
+double least_distance(const std::vector<std::complex<float>>& points)
+{
+    double least = 2;
+    for (std::size_t i = 0; i < points.size(); ++i)
+        for (std::size_t j = 0; j < i; ++j)
+            least = std::min<double>(least, std::abs(points[i] - points[j]));
+    return least;
+}
+
+//! What is left has heavier tails than a Gaussian, so its own variance would make the
+//! decoder too sure. This one gives the LLRs between neighbouring points the least
+//! cross-entropy.
+double calibrated_variance(bool blanks,
+                           float level,
+                           const noise_chain& noise,
+                           const link_draws& draws,
+                           const gaussian_view& view,
+                           double distance)
+{
+    double best = view.variance;
+    double least = std::numeric_limits<double>::infinity();
+    for (int step = 0; step < 24; ++step) {
+        const double variance = view.variance * std::pow(1.12, step);
+        double loss = 0;
+        for_each_kept(
+            blanks, level, noise, draws, [&](double weight, auto clean, auto limited) {
+                const double outward = dot(limited / view.gain - clean, clean) /
+                                       std::sqrt(std::norm(clean) + 1e-12);
+                const double llr = distance * (distance / 2 + outward) / variance;
+                loss +=
+                    weight * (std::max(-llr, 0.0) + std::log1p(std::exp(-std::abs(llr))));
+            });
+        if (loss >= least)
+            break;
+        least = loss;
+        best = variance;
+    }
+    return best;
 }
 
 } // namespace
@@ -99,7 +154,8 @@ limiter::limiter(bool blanks,
     }
     const gaussian_view view = view_after(blanks, d_level, noise, draws);
     d_signal_gain = static_cast<float>(view.gain);
-    d_variance = view.variance;
+    d_variance =
+        calibrated_variance(blanks, d_level, noise, draws, view, least_distance(points));
 }
 
 void limiter::apply(waveform& samples) const
