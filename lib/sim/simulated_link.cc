@@ -10,6 +10,9 @@ namespace gr::memfec {
 namespace {
 
 template <class Sample>
+constexpr std::size_t floats_in = std::is_same_v<Sample, float> ? 1 : 2;
+
+template <class Sample>
 std::vector<Sample> taps_as(const std::vector<std::complex<float>>& taps)
 {
     if constexpr (std::is_same_v<Sample, float>) {
@@ -40,7 +43,7 @@ simulated_link<Sample>::simulated_link(const code& code, const link_description&
       d_random_bits(link.seed, "simulator/bits"),
       d_neighbour_bits(link.seed, "simulator/neighbours")
 {
-    constexpr std::size_t parts = sizeof(Sample) / sizeof(float);
+    constexpr std::size_t parts = floats_in<Sample>;
     if (parts == 1 && !link.modulation.is_bpsk())
         throw std::invalid_argument("every modulation but bpsk needs complex samples");
     if (link.source)
@@ -158,7 +161,7 @@ void simulated_link<Sample>::add_recording(int64_t frame, Sample* samples) const
 {
     const looped_items<float>& recording = d_link.recording;
     auto* parts = reinterpret_cast<float*>(samples);
-    std::size_t left = d_symbols * (sizeof(Sample) / sizeof(float));
+    std::size_t left = d_symbols * floats_in<Sample>;
     std::size_t place =
         (d_recording_start + place_in_loop(frame, left, recording.size)) % recording.size;
     for (; left > 0; place = 0) {

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <type_traits>
 
 using namespace gr::memfec;
 
@@ -33,7 +34,7 @@ class channel_models_test : public CppUnit::TestFixture
         std::vector<Sample> signal(7000);
         random_stream(1, "signal")
             .gaussians(0,
-                       signal.size() * sizeof(Sample) / sizeof(float),
+                       signal.size() * (std::is_same_v<Sample, float> ? 1 : 2),
                        reinterpret_cast<float*>(signal.data()));
         return signal;
     }

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import importlib
 import itertools
 import math
-import tomllib
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,7 +49,15 @@ class Changes:
     curves: list[Table] = field(default_factory=list)
 
 
+def _toml_module() -> Any:
+    try:
+        return importlib.import_module("tomllib" if sys.version_info >= (3, 11) else "tomli")
+    except ImportError:
+        raise ValueError("TOML needs Python 3.11, or tomli: install python3-tomli") from None
+
+
 def read_document(path: Path) -> Table:
+    tomllib = _toml_module()
     with path.open("rb") as stream:
         data = stream.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
