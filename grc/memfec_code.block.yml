@@ -110,7 +110,7 @@ templates:
         )
 
 documentation: |-
-    An LDPC code as it goes on the air. Put this block's ID into the Code field of the encoder and of the decoder, so that the two ends agree. Other fields can use ID.n (bits sent in a frame) and ID.k (information bits).
+    An LDPC code as it goes on the air. Put this block's ID into the Code field of the encoder and of the decoder, so that the two ends agree. Other fields can use ID.n (bits sent in a frame) and ID.k (information bits). Next to a slider, put those into a Variable first, since Companion cannot update an expression with a dot.
 
     Name: family-n-k. Pick one, or type any other that `memfec code list` describes.
     File: an alist, a base matrix, Matrix Market or a DVB address table. File Keywords gives what the file lacks, such as dict(lifting_size=27).

@@ -31,12 +31,12 @@ requirements:
     - numpy
     - pybind11
     - pybind11-abi
-    - python
+    - python >=3.11
     - volk
   run:
     - matplotlib-base
     - numpy
-    - python
+    - python >=3.11
     - scipy
     - tqdm
 

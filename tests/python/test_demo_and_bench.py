@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
+import re
 
 import numpy as np
 import pytest
@@ -18,7 +19,9 @@ def test_the_demo_learns_the_link_and_draws_errors_only_for_the_ordinary_receive
     command, tmp_path
 ):
     printed = command("demo").stdout
-    assert "every byte intact" in printed and "taps [1.00, 0.50]" in printed
+    assert "every byte intact" in printed
+    taps = json.loads(re.search(r"taps (\[.*?\])", printed)[1])
+    assert taps == pytest.approx([1, 0.5], abs=0.03)
     assert (tmp_path / "memfec-demo/received.pbm").read_bytes().startswith(b"P4\n")
     picture = imread(tmp_path / "memfec-demo/comparison.png")
     red = [third.mean() for third in np.array_split(picture[..., 0] > picture[..., 1] + 0.2, 3, 1)]

@@ -51,6 +51,7 @@ def test_a_partial_last_frame_is_logged(capfd):
 def test_bits_depend_on_neither_buffers_nor_threads(models, threads, most_items, buffer):
     noise = IMPULSES.with_sigma(1.15)
     samples = through_channel(CODE, STICKY.generate(40 * CODE.k).reshape(40, -1), noise)
+    samples.reshape(40, -1)[[5, 33], ::3] *= -1
     models = {"noise": noise, **models}
     expected = memfec.receiver(CODE, **models).decode(samples.reshape(40, -1))
     assert 0 < expected.ok.sum() < 40, "failed frames show a difference best"

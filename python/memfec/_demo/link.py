@@ -86,7 +86,7 @@ def send(
     if blind:
         ours = turbo_ldpc_decoder(link_code, "learn", "learn", "learn", packed=True)
     else:
-        told = noise if recording is None else "learn"
+        told: Any = noise if recording is None else "learn"
         ours = turbo_ldpc_decoder(link_code, _counted_source(data), told, TAPS, packed=True)
 
     with tempfile.TemporaryDirectory(prefix="memfec-") as scratch:

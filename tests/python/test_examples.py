@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles the installed example flowgraphs with grcc, and runs them."""
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(os.environ["MEMFEC_STAGED_PREFIX"]) / "share/gnuradio/examples/memfec"
+HEADLESS = {"ccsds_ground_station", "file_link", "modem", "packet_link"}
+WITH_QT = {"ldpc_cc_stream", "side_by_side"}
+
+# Runs a Qt example until CONDITION holds, then moves its Eb/N0 slider and closes it.
+QT_DRIVER = """
+import time
+from PyQt5 import Qt
+from {name} import {name}
+application = Qt.QApplication([])
+top = {name}()
+top.start()
+top.show()
+deadline = time.monotonic() + 60
+while not ({condition}):
+    assert time.monotonic() < deadline
+    application.processEvents()
+    time.sleep(0.02)
+top.set_ebn0(9)
+top.stop()
+top.wait()
+print({report})
+"""
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    subprocess.run(["grcc", "-o", folder, *EXAMPLES.glob("*.grc")], check=True)
+    return folder
+
+
+def python(folder, *arguments, under=()):
+    done = subprocess.run([*under, sys.executable, *map(str, arguments)], cwd=folder,
+                          capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def numbers(text, pattern):
+    return [int(number) for number in re.search(pattern, text, re.DOTALL).groups()]
+
+
+def test_every_example_compiles_and_is_run_here(compiled):
+    assert {path.stem for path in compiled.glob("*.py")} == HEADLESS | WITH_QT
+    assert {path.stem for path in EXAMPLES.glob("*.grc")} == HEADLESS | WITH_QT
+
+
+def test_file_link_delivers_its_file(compiled):
+    sent = Path(__file__).read_bytes()
+    python(compiled, "file_link.py", "--input-file", __file__, "--output-file", "got")
+    assert (compiled / "got").read_bytes() == sent + bytes(-len(sent) % 128)
+
+
+def test_packet_link_prints_each_packet(compiled):
+    printed = python(compiled, "packet_link.py")
+    assert printed.count("(ok . #t)") == 3 and "48 65 6c 6c 6f" in printed
+
+
+def test_modem_locks_and_then_loses_no_frame(compiled):
+    failed, frames = numbers(python(compiled, "modem.py"), r"(\d+) of (\d+) frames failed")
+    assert frames - failed >= 185
+
+
+def test_ground_station_gains_on_real_telemetry(compiled, shared):
+    printed = python(compiled, "ccsds_ground_station.py", "--frames", 200,
+                     "--input-file", shared("data/real/hakuto_r_frames.u8"))
+    found, delivered, plain, ours = numbers(
+        printed, r"(\d+) frames found; (\d+) came.*model: (\d+).*with it: (\d+)")
+    assert found >= 190 and delivered == found - ours
+    assert plain > 40 and ours < plain / 4
+
+
+def test_ground_station_runs_on_its_default_file(compiled):
+    printed = python(compiled, "ccsds_ground_station.py", "--frames", 30, "--ebn0", 3)
+    assert numbers(printed, r"(\d+) came out")[0] >= 20
+
+
+def run_with_qt(folder, name, condition, report):
+    pytest.importorskip("gnuradio.qtgui")
+    if not shutil.which("xvfb-run"):
+        pytest.skip("the Qt examples need xvfb-run")
+    script = QT_DRIVER.format(name=name, condition=condition, report=report)
+    return python(folder, "-c", script, under=["xvfb-run", "-a"]).splitlines()[-1].split()
+
+
+def test_side_by_side_shows_the_gain(compiled):
+    ordinary, ours = map(float, run_with_qt(
+        compiled, "side_by_side", "min(top.ours.frames(), top.ordinary.frames()) > 100",
+        "*(d.failed_frames() / d.frames() for d in (top.ordinary, top.ours))"))
+    assert ordinary > 0.9 and ours < 0.05
+
+
+def test_ldpc_cc_stream_flows(compiled):
+    written, = run_with_qt(compiled, "ldpc_cc_stream", "top.decoder.nitems_written(0) > 20000",
+                           "top.decoder.nitems_written(0)")
+    assert int(written) > 20000
