@@ -35,7 +35,7 @@ SET_UPS = {
     "16-bit legacy OMS": f"{WIDE} {LEGACY} --dec-implem OMS --dec-off 3",
     "16-bit legacy NMS": f"{WIDE} {LEGACY} --dec-implem NMS --dec-norm 0.875",
     "8-bit OMS": f"-p 8 --qnt-bits 6 --qnt-dec 2 {OFFSET} --dec-off 2",
-    "8-bit coarse OMS": f"-p 8 --qnt-bits 5 --qnt-dec 1 {OFFSET} --dec-off 1",
+    "8-bit coarse OMS": f"-p 8 --qnt-bits 4 --qnt-dec 1 {OFFSET} --dec-off 1",
 }
 
 
