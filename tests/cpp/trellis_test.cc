@@ -21,7 +21,8 @@ struct tiny_trellis {
     std::vector<double> answers, hidden_posteriors;
 
     //! All values are multiples of 0.2, which 8 bits hold exactly.
-    tiny_trellis(trellis_shape shape, int steps, std::mt19937& random) : shape(shape), steps(steps)
+    tiny_trellis(trellis_shape shape, int steps, std::mt19937& random)
+        : shape(shape), steps(steps)
     {
         const auto draw = [&](int count, int most, int shift = 0) {
             std::vector<double> values(count);
@@ -43,9 +44,14 @@ struct tiny_trellis {
         d_symbols.resize(steps);
         d_hidden.resize(steps);
         for (int state = 0; state < shape.states(); ++state)
-            walk(0, state / shape.hidden_states, state % shape.hidden_states, start[state]);
+            walk(0,
+                 state / shape.hidden_states,
+                 state % shape.hidden_states,
+                 start[state]);
         for (std::size_t bit = 0; bit < priors.size(); ++bit)
-            answers.push_back(std::log(d_bit_totals[2 * bit + 1] / d_bit_totals[2 * bit]) - priors[bit]);
+            answers.push_back(
+                std::log(d_bit_totals[2 * bit + 1] / d_bit_totals[2 * bit]) -
+                priors[bit]);
         for (double& posterior : hidden_posteriors)
             posterior /= d_bit_totals[0] + d_bit_totals[1];
     }
@@ -63,14 +69,18 @@ private:
         for (int symbol = 0; symbol < shape.symbols(); ++symbol) {
             d_symbols[step] = symbol;
             const int path = history * shape.symbols() + symbol;
-            double total = cost + metrics[(path * shape.hidden_states + hidden) * steps + step];
+            double total =
+                cost + metrics[(path * shape.hidden_states + hidden) * steps + step];
             for (int bit = 0; bit < bits; ++bit)
                 total -= bit_of(step, bit) * priors[step * bits + bit];
             const int next = path % shape.histories;
             if (step + 1 == steps)
                 count(std::exp(-total - end[next * shape.hidden_states + hidden]));
             for (int to = 0; step + 1 < steps && to < shape.hidden_states; ++to)
-                walk(step + 1, next, to, total + transitions[hidden * shape.hidden_states + to]);
+                walk(step + 1,
+                     next,
+                     to,
+                     total + transitions[hidden * shape.hidden_states + to]);
         }
     }
 
@@ -79,7 +89,8 @@ private:
         for (int step = 0; step < steps; ++step) {
             hidden_posteriors[step * shape.hidden_states + d_hidden[step]] += weight;
             for (int bit = 0; bit < shape.bits_per_symbol; ++bit)
-                d_bit_totals[2 * (step * shape.bits_per_symbol + bit) + bit_of(step, bit)] += weight;
+                d_bit_totals[2 * (step * shape.bits_per_symbol + bit) +
+                             bit_of(step, bit)] += weight;
         }
     }
 
@@ -90,7 +101,8 @@ private:
 //! The arrays of a kernel's pass, with the trellis in one lane and noise in the others.
 template <class T>
 struct tiny_pass {
-    std::vector<T> transitions, metrics, priors, answers, forward, backward, workspace, hidden;
+    std::vector<T> transitions, metrics, priors, answers, forward, backward, workspace,
+        hidden;
     trellis_pass<T> pass;
 
     tiny_pass(const tiny_trellis& trellis, std::size_t lanes, std::size_t lane)
@@ -98,7 +110,8 @@ struct tiny_pass {
         const auto rows = [&](const std::vector<double>& values, auto convert) {
             std::vector<T> made;
             for (std::size_t i = 0; i < values.size() * lanes; ++i)
-                made.push_back(convert(values[(i % lanes == lane ? i / lanes : i * 7) % values.size()]));
+                made.push_back(convert(
+                    values[(i % lanes == lane ? i / lanes : i * 7) % values.size()]));
             return made;
         };
         for (const double cost : trellis.transitions)
@@ -107,7 +120,8 @@ struct tiny_pass {
         forward = rows(trellis.start, weight_format<T>::weight);
         backward = rows(trellis.end, weight_format<T>::weight);
         answers = priors = rows(trellis.priors, [](double llr) {
-            return static_cast<T>(std::round(llr * 5) * belief_format<T>::steps_per_unit / 5);
+            return static_cast<T>(std::round(llr * 5) * belief_format<T>::steps_per_unit /
+                                  5);
         });
         workspace.resize(lanes * trellis.steps * trellis.shape.states());
         hidden.resize(trellis.hidden_posteriors.size());
@@ -130,11 +144,22 @@ std::vector<tiny_trellis> solved_trellises()
 {
     std::mt19937 random(1);
     std::vector<tiny_trellis> trellises;
-    for (const trellis_shape shape : std::vector<trellis_shape>{
-             { 1, 1, 1 }, { 1, 1, 2 }, { 1, 2, 1 }, { 1, 2, 2 }, { 1, 4, 1 }, { 1, 1, 3 },
-             { 1, 1, 4 }, { 1, 4, 2 }, { 1, 16, 1 }, { 1, 32, 3 }, { 2, 1, 2 }, { 2, 4, 2 },
-             { 3, 8, 1 }, { 4, 1, 1 } }) {
-        trellises.emplace_back(shape, shape.symbols() * shape.hidden_states > 4 ? 4 : 7, random);
+    for (const trellis_shape shape : std::vector<trellis_shape>{ { 1, 1, 1 },
+                                                                 { 1, 1, 2 },
+                                                                 { 1, 2, 1 },
+                                                                 { 1, 2, 2 },
+                                                                 { 1, 4, 1 },
+                                                                 { 1, 1, 3 },
+                                                                 { 1, 1, 4 },
+                                                                 { 1, 4, 2 },
+                                                                 { 1, 16, 1 },
+                                                                 { 1, 32, 3 },
+                                                                 { 2, 1, 2 },
+                                                                 { 2, 4, 2 },
+                                                                 { 3, 8, 1 },
+                                                                 { 4, 1, 1 } }) {
+        trellises.emplace_back(
+            shape, shape.symbols() * shape.hidden_states > 4 ? 4 : 7, random);
         trellises.back().enumerate();
     }
     return trellises;
@@ -165,9 +190,10 @@ class trellis_test : public CppUnit::TestFixture
                 tiny_pass<T> arrays(trellis, kernels.lanes, lane);
                 kernels.run(arrays.pass);
                 for (std::size_t bit = 0; bit < trellis.answers.size(); ++bit, ++count) {
-                    const double answer =
-                        arrays.answers[bit * kernels.lanes + lane] / belief_format<T>::steps_per_unit;
-                    CPPUNIT_ASSERT_DOUBLES_EQUAL(trellis.answers[bit], answer, most_error);
+                    const double answer = arrays.answers[bit * kernels.lanes + lane] /
+                                          belief_format<T>::steps_per_unit;
+                    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                        trellis.answers[bit], answer, most_error);
                     total_error += std::abs(answer - trellis.answers[bit]);
                 }
             }
@@ -178,7 +204,10 @@ class trellis_test : public CppUnit::TestFixture
     void float_lanes_agree_with_enumeration() { check_lanes<float>(1e-4, 1e-5); }
 
     // A step is 0.2; the max-log approximation is off by 0.5 on average here.
-    void byte_lanes_agree_with_enumeration_within_rounding() { check_lanes<int8_t>(0.6, 0.15); }
+    void byte_lanes_agree_with_enumeration_within_rounding()
+    {
+        check_lanes<int8_t>(0.6, 0.15);
+    }
 
     void hidden_posteriors_agree_with_enumeration()
     {
@@ -188,7 +217,8 @@ class trellis_test : public CppUnit::TestFixture
                 tiny_pass<float> arrays(trellis, 1, 0);
                 trellis_kernels<float>::choose().run_one_frame(arrays.pass);
                 for (std::size_t i = 0; i < arrays.hidden.size(); ++i)
-                    CPPUNIT_ASSERT_DOUBLES_EQUAL(trellis.hidden_posteriors[i], arrays.hidden[i], 1e-5);
+                    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                        trellis.hidden_posteriors[i], arrays.hidden[i], 1e-5);
             }
         });
     }
@@ -202,8 +232,10 @@ class trellis_test : public CppUnit::TestFixture
             std::vector<float> zeros(trellis.steps * states);
             for (int i = 0; i < trellis.steps * states; ++i) {
                 zeros[i] = 0.02F + 0.96F * static_cast<float>(random() % 100) / 100;
-                trellis.metrics[2 * (i % states) * trellis.steps + i / states] = -std::log(zeros[i]);
-                trellis.metrics[(2 * (i % states) + 1) * trellis.steps + i / states] = -std::log(1 - zeros[i]);
+                trellis.metrics[2 * (i % states) * trellis.steps + i / states] =
+                    -std::log(zeros[i]);
+                trellis.metrics[(2 * (i % states) + 1) * trellis.steps + i / states] =
+                    -std::log(1 - zeros[i]);
             }
             trellis.enumerate();
             for_every_instruction_set([&] {
@@ -218,7 +250,8 @@ class trellis_test : public CppUnit::TestFixture
                                                    arrays.backward.data() },
                                                  arrays.workspace);
                 for (int bit = 0; bit < trellis.steps; ++bit)
-                    CPPUNIT_ASSERT_DOUBLES_EQUAL(trellis.answers[bit], arrays.answers[bit], 1e-4);
+                    CPPUNIT_ASSERT_DOUBLES_EQUAL(
+                        trellis.answers[bit], arrays.answers[bit], 1e-4);
             });
         }
     }
@@ -237,8 +270,10 @@ class trellis_test : public CppUnit::TestFixture
 
         std::vector<float> workspace, narrow(steps), wide(steps);
         const auto kernels = wide_chain_kernels::choose();
-        kernels.run({ 1, steps, zeros.data(), 0, priors.data(), narrow.data() }, workspace);
-        kernels.run({ 12, steps, zeros.data(), 0, priors.data(), wide.data() }, workspace);
+        kernels.run({ 1, steps, zeros.data(), 0, priors.data(), narrow.data() },
+                    workspace);
+        kernels.run({ 12, steps, zeros.data(), 0, priors.data(), wide.data() },
+                    workspace);
         CPPUNIT_ASSERT_LESS(zeros.size() * steps / 8, workspace.size());
         for (int bit = 0; bit < steps; ++bit)
             CPPUNIT_ASSERT_DOUBLES_EQUAL(narrow[bit], wide[bit], 1e-3);

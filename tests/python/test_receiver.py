@@ -67,7 +67,9 @@ def test_eight_bits_give_the_same_result_on_every_instruction_set(monkeypatch, n
     ],
 )
 def test_a_frame_does_not_depend_on_its_company_or_the_threads(code, keywords):
-    link = transmit(code, 1.0, 600 if keywords is None else 150, **({} if keywords is None else ALL_THREE))
+    link = transmit(
+        code, 1.0, 600 if keywords is None else 150, **({} if keywords is None else ALL_THREE)
+    )
     keywords = {**link.models, **(keywords or {})}
     whole = memfec.receiver(code, **keywords).decode(link.samples, soft=True)
     assert len(set(whole.iterations)) > 4

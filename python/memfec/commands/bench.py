@@ -92,9 +92,14 @@ def _measure_part(args: argparse.Namespace) -> None:
         figures = inner_loop.scaling(args.rounds, args.seed)
     elif args.part == "memory":
         figures = memory_cost.measure(code, count, args.iterations, args.rounds, args.seed)
+    elif args.part == "loop":
+        figures = inner_loop.measure(
+            code, args.ebn0, count, args.iterations, args.rounds, args.seed
+        )
     else:
-        measure = inner_loop.measure if args.part == "loop" else block_speeds.measure
-        figures = measure(code, args.ebn0, count, args.iterations, args.rounds, args.seed)
+        figures = block_speeds.measure(
+            code, args.ebn0, count, args.iterations, args.rounds, args.seconds, args.seed
+        )
     if args.json:
         print(json.dumps({"version": 1, "part": args.part,
                           "figures": [dataclasses.asdict(figure) for figure in figures]}, indent=2))
