@@ -17,7 +17,7 @@ constexpr double worthwhile_saving = 0.008;
 constexpr double rarest_bit = 1e-3;
 constexpr int64_t glance_bits = 1 << 15;
 constexpr int64_t trial_bits = 1 << 16;
-constexpr int64_t longest_pause = 1 << 22;
+constexpr int64_t longest_pause = 1 << 26;
 constexpr int training_stretch = 4096;
 
 std::vector<uint8_t> bits_from(const bit_history& history, int64_t first)
@@ -42,9 +42,11 @@ bool latest_bits_show_structure(const bit_history& history)
     return shows_structure(history.bytes(first, (history.end() - first) / 8));
 }
 
-markov_counts count_latest_bits(const bit_history& history, int max_order)
+markov_counts count_latest_bits(const bit_history& history,
+                                int max_order,
+                                int64_t bits_counted = source_fitter::window)
 {
-    const int64_t first = start_of_last(history, source_fitter::window);
+    const int64_t first = start_of_last(history, bits_counted);
     const std::vector<uint8_t> bits = bits_from(history, first);
     const int64_t recent = start_of_last(history, glance_bits / 2);
     int64_t recent_certain = 0;
@@ -54,7 +56,8 @@ markov_counts count_latest_bits(const bit_history& history, int max_order)
 
     markov_counts counts(max_order);
     // Older guesses were made with poorer models.
-    std::size_t run = takes_guesses ? start_of_last(history, glance_bits) - first : 0;
+    std::size_t run =
+        takes_guesses ? std::max(start_of_last(history, glance_bits), first) - first : 0;
     for (std::size_t i = run; i <= bits.size(); ++i) {
         if (i < bits.size() && (takes_guesses || history.is_certain(first + i)))
             continue;
@@ -94,6 +97,20 @@ double chain_entropy_rate(const std::vector<double>& chain,
 {
     const std::vector<uint8_t> bits = bits_from(history, first);
     return chain_description(chain, bits.data(), bits.size()) / bits.size();
+}
+
+//! A glance, so that a steady source costs little to follow.
+bool chain_still_fits(const source_model& chain, const bit_history& history)
+{
+    const int order = std::min(chain.order() + 2, source_model::max_order);
+    std::vector<double> widened(std::size_t{ 1 } << order);
+    for (std::size_t state = 0; state < widened.size(); ++state)
+        widened[state] = chain.probabilities()[state % chain.probabilities().size()];
+    const markov_counts counts = count_latest_bits(history, order, glance_bits);
+    const double bits = counts.cross_entropy_bits(widened);
+    return bits - counts.description_bits(counts.best_order()) <
+               worthwhile_saving / 8 * counts.total() &&
+           std::abs(bits - chain.entropy_rate() * counts.total()) < 0.04 * counts.total();
 }
 
 std::optional<source_model> chain_if_any(const std::vector<double>& probabilities)
@@ -154,7 +171,7 @@ source_fitter::train_records(const bit_history& history, int64_t effort)
     if (end >= d_next_length_search) {
         const int length =
             find_record_length(history, end, d_trainer ? d_trainer->record_length() : 8);
-        d_next_length_search = end + std::min(end / 2, longest_pause / 2);
+        d_next_length_search = end + std::min(end / 2, 8 * window);
         if (!d_trainer || length != d_trainer->record_length()) {
             d_trainer.emplace(length);
             d_trained_until = 0;
@@ -192,6 +209,9 @@ bool source_fitter::refit(const bit_history& history, int64_t effort)
 {
     if (!d_model && !latest_bits_show_structure(history))
         return false;
+    const bool is_settled = history.end() >= trial_bits && history.end() < d_next_trial;
+    if (d_model && !uses_records() && is_settled && chain_still_fits(*d_model, history))
+        return false;
     // Until the record model has had its chance, a huge chain would only slow things.
     const markov_counts counts = count_latest_bits(
         history,
@@ -205,7 +225,8 @@ bool source_fitter::refit(const bit_history& history, int64_t effort)
     if (!uses_records() && end < d_next_trial && !data_changed)
         return adopt(chain_if_any(chain));
     d_chain_entropy_at_trial = chain_entropy;
-    d_next_trial = end + (end < trial_bits ? 0 : std::min(3 * end, longest_pause));
+    const int64_t pause = end < trial_bits ? 0 : end < 4 * window ? 3 * end : 15 * end;
+    d_next_trial = end + std::min(pause, longest_pause);
 
     const std::optional<trial> records = train_records(history, effort);
     if (!records)

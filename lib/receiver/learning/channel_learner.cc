@@ -11,7 +11,7 @@ constexpr std::size_t monitored_samples = 4096;
 //! In nats, at one update and on average: a gain that is off by 8%, or by 3%.
 constexpr double sudden_misfit = 22;
 constexpr double slow_misfit = 3;
-constexpr uint64_t frames_between_refits = 1 << 14;
+constexpr uint64_t frames_between_refits = 1 << 17;
 
 //! Learned taps include the polarity, as the samples do.
 coefficients times_polarity(coefficients taps, int polarity)

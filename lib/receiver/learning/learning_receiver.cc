@@ -7,7 +7,7 @@
 namespace gr::memfec {
 namespace {
 
-//! Bounds the work that is thrown away when the channel turns out to have changed.
+//! Bounds the work that is thrown away when the models turn out to have changed.
 constexpr std::size_t most_bits_ahead = 1 << 21;
 //! The record model's training, in bits an update, while no frame needs it.
 constexpr int64_t idle_effort = 1 << 14;
@@ -117,9 +117,7 @@ void learning_receiver::decode(const frame_batch& batch)
 std::size_t learning_receiver::decode_until_change(frame_batch batch)
 {
     const frame_sizes& sizes = d_decoder.sizes();
-    const bool channel_may_change = learns_channel(batch.kind);
-    const uint64_t calm =
-        channel_may_change ? d_frame - d_channel_changed_at : UINT64_MAX;
+    const uint64_t calm = d_frame - d_first_try_changed_at;
     const uint64_t ahead = std::max(next_update() - d_frame, calm);
     batch.frames = std::min<uint64_t>(
         { batch.frames, ahead, std::max<std::size_t>(most_bits_ahead / sizes.k, 64) });
@@ -133,7 +131,7 @@ std::size_t learning_receiver::decode_until_change(frame_batch batch)
     provide(batch.output.bits, d_own_bits, sizes.k);
     provide(batch.output.ok, d_own_ok, 1);
 
-    if (d_frame == 0 || (channel_may_change && !d_channel)) {
+    if (d_frame == 0 || (learns_channel(batch.kind) && !d_channel)) {
         batch.frames = 1;
         if (!is_live_frame(batch, 0)) {
             d_decoder.try_first(batch);
@@ -148,7 +146,9 @@ std::size_t learning_receiver::decode_until_change(frame_batch batch)
         const std::size_t count = std::min<uint64_t>(batch.frames - done, due - d_frame);
         finish_frames(sizes.rows(batch, done, count));
         done += count;
-        if (d_frame == due && update(batch.kind))
+        if (d_frame == due)
+            update(batch.kind);
+        if (d_first_try_changed_at == d_frame)
             return done;
     }
     return batch.frames;
@@ -235,12 +235,13 @@ void learning_receiver::rescue_stranger(const frame_batch& frame)
     try_spare();
 }
 
-bool learning_receiver::update(input_kind kind)
+void learning_receiver::update(input_kind kind)
 {
     d_window.trim();
     if (d_window.size() == 0)
-        return false;
-    const bool channel_changed = learns_channel(kind) && update_channel();
+        return;
+    if (learns_channel(kind))
+        update_channel();
     if (d_options.learn_source && !(d_channel && d_channel->has_lost_signal())) {
         // A record model that still decodes some frames guesses better than any chain.
         if (d_window.ok_share() < (d_decoder.uses_records() ? 0.05 : 0.5))
@@ -251,10 +252,9 @@ bool learning_receiver::update(input_kind kind)
         use_source(d_source_fitter.model());
         d_source_was_needed = false;
     }
-    return channel_changed;
 }
 
-bool learning_receiver::update_channel()
+void learning_receiver::update_channel()
 {
     if (d_window.ok_share() >= 0.5 && d_channel->realign(d_window, d_frame)) {
         use_channel();
@@ -263,21 +263,20 @@ bool learning_receiver::update_channel()
     }
     if (d_window.ok_share() >= 0.5) {
         if (!d_channel->follow(d_window, d_frame))
-            return false;
+            return;
     } else {
         const auto found = d_channel->acquire(d_window);
         if (!found)
-            return false;
+            return;
         use_channel();
         if (d_options.learn_source && found->source && !d_decoder.uses_records())
             use_source(found->source);
         decode_window_again();
         if (d_window.ok_share() == 0)
-            return true;
+            return;
         d_channel->refit(d_window, d_frame);
     }
     use_channel();
-    return true;
 }
 
 // Decision-directed EM: a chain counted from the guesses gives better guesses.
@@ -313,7 +312,7 @@ void learning_receiver::use_channel()
 {
     d_decoder.set_channel(
         first_try_options(d_channel->options_for_decoding(d_channel->estimate())));
-    d_channel_changed_at = d_frame;
+    d_first_try_changed_at = d_frame;
     d_spare_works = false;
     ++d_model_changes;
 }
@@ -322,7 +321,10 @@ void learning_receiver::use_source(const std::optional<source_model>& source)
 {
     if (source == d_decoder.source())
         return;
+    const bool went_first = d_decoder.source_goes_first();
     d_decoder.set_source(source);
+    if (went_first || d_decoder.source_goes_first())
+        d_first_try_changed_at = d_frame;
     ++d_model_changes;
 }
 

@@ -42,9 +42,8 @@ private:
     void start(const frame_batch& frame);
     void finish_frames(const frame_batch& batch);
     void rescue_stranger(const frame_batch& frame);
-    //! Returns whether the channel's models changed.
-    bool update(input_kind kind);
-    bool update_channel();
+    void update(input_kind kind);
+    void update_channel();
     void guess_source();
     void decode_window_again();
     void use_channel();
@@ -58,7 +57,7 @@ private:
 
     //! Frames since the first that was not silent.
     uint64_t d_frame = 0;
-    uint64_t d_channel_changed_at = 0;
+    uint64_t d_first_try_changed_at = 0;
     frame_window d_window;
 
     std::optional<channel_learner> d_channel;

@@ -11,6 +11,8 @@ namespace {
 
 //! Past this, a frame's tables would take over 64 MB, and the chain is used instead.
 constexpr std::size_t longest_frame_for_records = 1 << 16;
+constexpr int highest_quick_order = 4;
+constexpr double least_modest_entropy = 0.25;
 
 //! The same chain with the states of the record model, so that one trellis serves both.
 source_model widened_chain(const source_model& source)
@@ -33,6 +35,26 @@ std::vector<std::size_t> failed_frames(const frame_batch& batch)
     return failed;
 }
 
+//! Replaces the first try's results by the second's, for the copies wanted.
+void keep_wanted(const frame_subset& again,
+                 const frame_batch& whole,
+                 const std::vector<std::size_t>& frames,
+                 const std::vector<bool>& wanted)
+{
+    const decode_output& second = again.batch().output;
+    const std::vector<uint8_t> ok(second.ok, second.ok + frames.size());
+    for (std::size_t i = 0; i < frames.size(); ++i) {
+        second.ok[i] = wanted[i];
+        if (second.edge_updates)
+            whole.output.edge_updates[frames[i]] = second.edge_updates[i] +=
+                whole.output.edge_updates[frames[i]];
+    }
+    again.keep_successes();
+    for (std::size_t i = 0; i < frames.size(); ++i)
+        if (wanted[i])
+            whole.output.ok[frames[i]] = ok[i];
+}
+
 //! Such a frame's information bits may well be right, though some check fails.
 bool nearly_decoded(const float* llrs, std::size_t count)
 {
@@ -52,21 +74,29 @@ two_try_decoder::two_try_decoder(const code& code,
                                    std::size_t(code.k()),
                                    std::size_t(options.modulation.symbols(code.n())),
                                    std::size_t(reported_states) },
-      d_first(code, options, reported_states)
+      d_plain(code, options, reported_states)
 {
 }
 
 void two_try_decoder::set_channel(const receiver_options& options)
 {
     d_options = options;
-    d_first.set_models(options);
-    d_second_is_stale = true;
+    d_plain.set_models(options);
+    d_source_is_stale = true;
 }
 
 void two_try_decoder::set_source(const std::optional<source_model>& source)
 {
     d_source = source;
-    d_second_is_stale = true;
+    d_source_goes_first = source && !source->records() &&
+                          source->order() <= highest_quick_order &&
+                          source->entropy_rate() > least_modest_entropy;
+    d_bit_costs.clear();
+    if (d_source_goes_first)
+        for (const double zero : source->probabilities())
+            for (const double probability : { zero, 1 - zero })
+                d_bit_costs.push_back(std::lround(-16 * std::log2(probability)));
+    d_source_is_stale = true;
 }
 
 bool two_try_decoder::uses_records() const
@@ -74,20 +104,20 @@ bool two_try_decoder::uses_records() const
     return d_source && d_source->records() && d_sizes.k <= longest_frame_for_records;
 }
 
-link_decoder& two_try_decoder::second()
+link_decoder& two_try_decoder::with_source()
 {
-    if (d_second_is_stale) {
+    if (d_source_is_stale) {
         receiver_options options = d_options;
         options.source = d_source->records() ? widened_chain(*d_source) : *d_source;
-        if (!d_second) {
+        if (!d_with_source) {
             receiver_options safe = options;
             safe.equalizer = equalizer::automatic;
-            d_second.emplace(d_code, safe, d_sizes.noise_states);
+            d_with_source.emplace(d_code, safe, d_sizes.noise_states);
         }
-        d_second->set_models(options);
-        d_second_is_stale = false;
+        d_with_source->set_models(options);
+        d_source_is_stale = false;
     }
-    return *d_second;
+    return *d_with_source;
 }
 
 // A strong model can make a codeword, a blank one say, out of mere noise. A true one
@@ -99,21 +129,16 @@ void two_try_decoder::keep_plausible(const frame_subset& again,
 {
     const std::size_t k = d_sizes.k;
     const decode_output& second = again.batch().output;
-    std::vector<uint8_t> ok(second.ok, second.ok + frames.size());
+    std::vector<bool> wanted;
     for (std::size_t i = 0; i < frames.size(); ++i) {
         const uint8_t* const guess = whole.output.bits + frames[i] * k;
         const int agreeing = std::inner_product(
             guess, guess + k, second.bits + i * k, 0, std::plus<>(), std::equal_to<>());
         const bool plausible = agreeing > k / 2.0 + std::min(2 * std::sqrt(k), k / 4.0);
-        ok[i] = ok[i] && plausible;
         // If it fails too, the second guess is still the better, as a rule.
-        second.ok[i] = ok[i] || (plausible && !near_misses[i]);
-        if (second.edge_updates)
-            second.edge_updates[i] += whole.output.edge_updates[frames[i]];
+        wanted.push_back(plausible && (second.ok[i] || !near_misses[i]));
     }
-    again.keep_successes();
-    for (std::size_t i = 0; i < frames.size(); ++i)
-        whole.output.ok[frames[i]] = ok[i];
+    keep_wanted(again, whole, frames, wanted);
 }
 
 // Soft outputs would slow every first try, so the few frames that need them run again.
@@ -128,14 +153,59 @@ std::vector<bool> two_try_decoder::find_near_misses(const frame_batch& second)
     frame_batch soft = copies.batch();
     soft.output = {};
     soft.output.information_llrs = llrs.data();
-    d_first.decode(soft);
+    d_plain.decode(soft);
     for (std::size_t i = 0; i < failed.size(); ++i)
         near_misses[failed[i]] = nearly_decoded(&llrs[i * d_sizes.k], d_sizes.k);
     return near_misses;
 }
 
+void two_try_decoder::try_first(const frame_batch& batch)
+{
+    (d_source_goes_first ? with_source() : d_plain).decode(batch);
+}
+
+//! Whether the source's chain describes a frame in fewer bits than it has.
+bool two_try_decoder::is_typical(const uint8_t* bits) const
+{
+    const std::size_t mask = d_bit_costs.size() - 1;
+    std::size_t latest = 0, cost = 0;
+    for (std::size_t i = 0; i < d_sizes.k; ++i) {
+        latest = 2 * latest + bits[i];
+        cost += d_bit_costs[latest & mask];
+    }
+    return cost < 16 * d_sizes.k;
+}
+
+// If a frame does not fit the model, the model may have led the decoder astray.
+void two_try_decoder::try_again_without_source(const frame_batch& batch)
+{
+    const std::size_t k = d_sizes.k;
+    std::vector<std::size_t> doubtful;
+    for (std::size_t frame = 0; frame < batch.frames; ++frame)
+        if (!batch.output.ok[frame] || !is_typical(batch.output.bits + frame * k))
+            doubtful.push_back(frame);
+    if (doubtful.empty())
+        return;
+    const frame_subset again(
+        batch, doubtful, d_sizes.n, k, d_sizes.samples * d_sizes.noise_states);
+    frame_batch plain = again.batch();
+    std::vector<float> llrs(plain.output.information_llrs ? 0 : doubtful.size() * k);
+    if (!llrs.empty())
+        plain.output.information_llrs = llrs.data();
+    d_plain.decode(plain);
+
+    std::vector<bool> wanted;
+    for (std::size_t i = 0; i < doubtful.size(); ++i)
+        wanted.push_back(plain.output.ok[i] ||
+                         (!batch.output.ok[doubtful[i]] &&
+                          nearly_decoded(plain.output.information_llrs + i * k, k)));
+    keep_wanted(again, batch, doubtful, wanted);
+}
+
 void two_try_decoder::try_again(const frame_batch& batch)
 {
+    if (d_source_goes_first)
+        return try_again_without_source(batch);
     if (!d_source)
         return;
     const std::vector<std::size_t> failed = failed_frames(batch);
@@ -143,7 +213,7 @@ void two_try_decoder::try_again(const frame_batch& batch)
         return;
     const frame_subset again(
         batch, failed, d_sizes.n, d_sizes.k, d_sizes.samples * d_sizes.noise_states);
-    second().decode(again.batch());
+    with_source().decode(again.batch());
     keep_plausible(again, batch, failed, find_near_misses(again.batch()));
 }
 
@@ -155,7 +225,7 @@ void two_try_decoder::try_again_in_order(const frame_batch& frame, bit_history& 
     frame_batch soft = frame;
     if (!soft.output.information_llrs) {
         soft.output.information_llrs = beliefs.data();
-        d_first.decode(soft);
+        d_plain.decode(soft);
     }
     const frame_subset again(
         soft, { 0 }, d_sizes.n, d_sizes.k, d_sizes.samples * d_sizes.noise_states);
@@ -171,7 +241,7 @@ void two_try_decoder::try_again_in_order(const frame_batch& frame, bit_history& 
         history.append_llrs(latest, k);
         records.predict(history, k, d_tables.data());
         history.rewind(first);
-        second().decode(attempt);
+        with_source().decode(attempt);
         latest = attempt.output.information_llrs;
     }
     keep_plausible(

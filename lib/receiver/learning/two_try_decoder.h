@@ -10,8 +10,11 @@
 namespace gr::memfec {
 
 /*!
- * Decodes without a source model that may be out of date, and then tries the frames that
- * failed with it. So a wrong model loses no frame, and a slow one is seldom run.
+ * Decodes with a source model that may be out of date, and without it, so that a wrong
+ * model loses no frame. The second try takes the frames that the first one failed on.
+ *
+ * A small chain goes first, since it is about as fast as no model. A slow model goes
+ * second, and so does one that is strong enough to need checking against the other try.
  *
  * Every batch must have room for `bits` and `ok`.
  */
@@ -24,20 +27,24 @@ public:
                     int reported_states);
 
     const frame_sizes& sizes() const { return d_sizes; }
-    const fixed_receiver& engine() const { return d_first.engine(); }
+    const fixed_receiver& engine() const { return d_plain.engine(); }
     void set_channel(const receiver_options& options);
     void set_source(const std::optional<source_model>& source);
     const std::optional<source_model>& source() const { return d_source; }
     bool uses_records() const;
 
-    void try_first(const frame_batch& batch) { d_first.decode(batch); }
+    bool source_goes_first() const { return d_source_goes_first; }
+
+    void try_first(const frame_batch& batch);
     //! Uses the source's Markov chain.
     void try_again(const frame_batch& batch);
     //! Uses the record model on one failed frame, and adds the result to the history.
     void try_again_in_order(const frame_batch& frame, bit_history& history);
 
 private:
-    link_decoder& second();
+    link_decoder& with_source();
+    bool is_typical(const uint8_t* bits) const;
+    void try_again_without_source(const frame_batch& batch);
     void keep_plausible(const frame_subset& again,
                         const frame_batch& whole,
                         const std::vector<std::size_t>& frames,
@@ -48,10 +55,13 @@ private:
     code d_code;
     receiver_options d_options;
     frame_sizes d_sizes;
-    link_decoder d_first;
+    link_decoder d_plain;
     std::optional<source_model> d_source;
-    std::optional<link_decoder> d_second;
-    bool d_second_is_stale = true;
+    std::optional<link_decoder> d_with_source;
+    bool d_source_is_stale = true;
+    bool d_source_goes_first = false;
+    //! In sixteenths of a bit, for a bit and the state before it.
+    std::vector<int> d_bit_costs;
     std::vector<float> d_tables;
 };
 
