@@ -42,6 +42,14 @@ def test_a_model_of_blank_frames_finds_none_in_mere_noise():
     assert not rx.decode(np.random.default_rng(1).normal(0, noise.sigma, (20, CODE.n))).ok.any()
 
 
+def test_data_of_a_new_kind_gains_before_the_next_update():
+    bits = np.vstack([draw_frames(RANDOM, 64), draw_frames(STICKY, 30)])
+    rx = memfec.receiver(CODE, source="learn", noise=gaussian(0))
+    rx.decode(send(bits[:64], gaussian(5)))
+    assert not lost(rx.decode(send(bits[64:], gaussian(0))), bits[64:]).any()
+    assert rx.source is None
+
+
 @pytest.mark.parametrize("length", [50, 300])
 def test_records_shorter_or_longer_than_a_frame_are_learned_and_gain(length):
     bits = cut_into_frames(telemetry(96 * 128 // length + 1, length))

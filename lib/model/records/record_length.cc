@@ -106,22 +106,25 @@ bool bytes_repeat(const std::vector<uint8_t>& bytes)
 
 // An array of words agrees with itself at every multiple of a word, so a record must
 // stand out from the lags around it. The model looks one word back in any case.
-void drop_mere_words(std::vector<std::pair<double, int>>& agreements)
+void keep_only_peaks(std::vector<std::pair<double, int>>& agreements)
 {
     constexpr int longest_word = 64;
     std::vector<double> at(record_model::longest_record + longest_word + 1);
     for (const auto& [agreement, lag] : agreements)
         at[lag] = agreement;
-    const auto is_mere_word = [&](const std::pair<double, int>& found) {
+    const auto is_no_peak = [&](const std::pair<double, int>& found) {
         const auto [agreement, lag] = found;
         if (lag <= longest_word)
             return lag % 32 == 0;
+        // In a picture, the pixels beside the one above agree nearly as well.
+        if (agreement < std::max(at[lag - 1], at[lag + 1]))
+            return true;
         double around = 0;
         for (const int step : { -longest_word, -32, 32, longest_word })
             around = std::max(around, at[lag + step]);
         return agreement < 1.5 * around;
     };
-    agreements.erase(std::remove_if(agreements.begin(), agreements.end(), is_mere_word),
+    agreements.erase(std::remove_if(agreements.begin(), agreements.end(), is_no_peak),
                      agreements.end());
 }
 
@@ -130,7 +133,7 @@ void drop_mere_words(std::vector<std::pair<double, int>>& agreements)
 int find_record_length(const bit_history& history, int64_t end, int current)
 {
     auto agreements = edge_agreements(history, end);
-    drop_mere_words(agreements);
+    keep_only_peaks(agreements);
     const auto last = agreements.begin() + std::min(shortlist_size, agreements.size());
     std::partial_sort(agreements.begin(), last, agreements.end(), std::greater<>());
     std::vector<int> lengths = { 8 };

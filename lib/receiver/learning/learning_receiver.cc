@@ -184,13 +184,8 @@ void learning_receiver::finish_frames(const frame_batch& batch)
     for (std::size_t i = 0; i < batch.frames; ++i, ++d_frame) {
         const int64_t position = d_history.end();
         const bool is_live = is_live_frame(batch, i);
-        if (is_live && !ok[i] && d_decoder.uses_records())
-            d_decoder.try_again_in_order(sizes.rows(batch, i, 1), d_history);
-        if (is_live && !ok[i] && learns_channel(batch.kind)) {
-            rescue_stranger(sizes.rows(batch, i, 1));
-            if (ok[i])
-                d_history.rewind(position);
-        }
+        if (is_live && !ok[i])
+            try_harder(sizes.rows(batch, i, 1));
         if (follows_source() && !is_live)
             d_history.append_gap(sizes.k);
         else if (follows_source() && d_history.end() == position)
@@ -202,6 +197,20 @@ void learning_receiver::finish_frames(const frame_batch& batch)
         if (is_live && d_frame + d_window.capacity() >= due)
             d_window.add(batch, i, position);
     }
+}
+
+void learning_receiver::try_harder(const frame_batch& frame)
+{
+    const int64_t position = d_history.end();
+    const uint8_t& ok = *frame.output.ok;
+    if (d_decoder.uses_records())
+        d_decoder.try_again_in_order(frame, d_history);
+    if (!ok && d_options.learn_source && !d_decoder.source_goes_first())
+        d_decoder.try_own_chain(frame);
+    if (!ok && learns_channel(frame.kind))
+        rescue_stranger(frame);
+    if (ok)
+        d_history.rewind(position);
 }
 
 // Without this, a signal that starts or jumps just after an update would be lost until

@@ -41,6 +41,7 @@ private:
     std::size_t decode_until_change(frame_batch batch);
     void start(const frame_batch& frame);
     void finish_frames(const frame_batch& batch);
+    void try_harder(const frame_batch& frame);
     void rescue_stranger(const frame_batch& frame);
     void update(input_kind kind);
     void update_channel();

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/learning/two_try_decoder.h"
 
-#include "model/records/record_model.h"
+#include "model/source_fitter.h"
 
 #include <cmath>
 #include <numeric>
@@ -104,19 +104,26 @@ bool two_try_decoder::uses_records() const
     return d_source && d_source->records() && d_sizes.k <= longest_frame_for_records;
 }
 
+void two_try_decoder::prepare(std::optional<link_decoder>& decoder,
+                              const source_model& source) const
+{
+    receiver_options options = d_options;
+    options.source = source;
+    if (!decoder) {
+        // Only set_models falls back on an equaliser that takes any channel.
+        receiver_options safe = options;
+        safe.equalizer = equalizer::automatic;
+        decoder.emplace(d_code, safe, d_sizes.noise_states);
+    }
+    decoder->set_models(options);
+}
+
 link_decoder& two_try_decoder::with_source()
 {
-    if (d_source_is_stale) {
-        receiver_options options = d_options;
-        options.source = d_source->records() ? widened_chain(*d_source) : *d_source;
-        if (!d_with_source) {
-            receiver_options safe = options;
-            safe.equalizer = equalizer::automatic;
-            d_with_source.emplace(d_code, safe, d_sizes.noise_states);
-        }
-        d_with_source->set_models(options);
-        d_source_is_stale = false;
-    }
+    if (d_source_is_stale)
+        prepare(d_with_source,
+                d_source->records() ? widened_chain(*d_source) : *d_source);
+    d_source_is_stale = false;
     return *d_with_source;
 }
 
@@ -217,6 +224,30 @@ void two_try_decoder::try_again(const frame_batch& batch)
     keep_plausible(again, batch, failed, find_near_misses(again.batch()));
 }
 
+void two_try_decoder::try_own_chain(const frame_batch& frame)
+{
+    std::optional<frame_subset> again;
+    const uint8_t* guess = frame.output.bits;
+    for (int round = 0; round < 3 && !(again && *again->batch().output.ok); ++round) {
+        bit_history bits(d_sizes.k);
+        bits.append(guess, d_sizes.k);
+        const std::optional<source_model> chain = fit_chain(bits, 2);
+        if (!chain || chain->entropy_rate() > 0.9)
+            break;
+        if (!again)
+            again.emplace(frame,
+                          std::vector<std::size_t>{ 0 },
+                          d_sizes.n,
+                          d_sizes.k,
+                          d_sizes.samples * d_sizes.noise_states);
+        prepare(d_with_own_chain, *chain);
+        d_with_own_chain->decode(again->batch());
+        guess = again->batch().output.bits;
+    }
+    if (again)
+        keep_plausible(*again, frame, { 0 }, { true });
+}
+
 void two_try_decoder::try_again_in_order(const frame_batch& frame, bit_history& history)
 {
     const int k = static_cast<int>(d_sizes.k);
@@ -246,10 +277,7 @@ void two_try_decoder::try_again_in_order(const frame_batch& frame, bit_history& 
     }
     keep_plausible(
         again, soft, { 0 }, { nearly_decoded(soft.output.information_llrs, k) });
-    if (*frame.output.ok)
-        history.append(frame.output.bits, k);
-    else
-        history.append_llrs(soft.output.information_llrs, k);
+    history.append_llrs(soft.output.information_llrs, k);
 }
 
 } // namespace gr::memfec

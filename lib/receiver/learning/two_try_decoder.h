@@ -38,11 +38,15 @@ public:
     void try_first(const frame_batch& batch);
     //! Uses the source's Markov chain.
     void try_again(const frame_batch& batch);
-    //! Uses the record model on one failed frame, and adds the result to the history.
+    //! Uses the record model on one failed frame, and adds its beliefs to the history.
     void try_again_in_order(const frame_batch& frame, bit_history& history);
+    //! Uses a small chain counted from the guess at one failed frame, for data of a new
+    //! kind.
+    void try_own_chain(const frame_batch& frame);
 
 private:
     link_decoder& with_source();
+    void prepare(std::optional<link_decoder>& decoder, const source_model& source) const;
     bool is_typical(const uint8_t* bits) const;
     void try_again_without_source(const frame_batch& batch);
     void keep_plausible(const frame_subset& again,
@@ -58,6 +62,7 @@ private:
     link_decoder d_plain;
     std::optional<source_model> d_source;
     std::optional<link_decoder> d_with_source;
+    std::optional<link_decoder> d_with_own_chain;
     bool d_source_is_stale = true;
     bool d_source_goes_first = false;
     //! In sixteenths of a bit, for a bit and the state before it.
