@@ -242,8 +242,8 @@ blind_search::finding blind_search::fit_with_code(const sample_series& samples,
         priors = std::move(verdict.priors);
         const drawn_path guided = d_fitter.draw(samples, estimate, priors);
         // Symbols that the code has guided show which echoes to add, and which to drop.
-        if (d_fitter.learns_shape() && next.is_significant() && step % 2 == 0)
-            d_fitter.fit_taps({ samples, guided.symbols }, estimate);
+        if (next.is_significant() && step % 2 == 0)
+            estimate = d_fitter.reshape(samples, guided, estimate);
         estimate = d_fitter.improve(samples, guided, estimate);
     }
     return best;

@@ -272,4 +272,17 @@ channel_estimate channel_fitter::improve(const sample_series& samples,
     return cautious(estimate, samples.dimensions());
 }
 
+channel_estimate channel_fitter::reshape(const sample_series& samples,
+                                         const drawn_path& path,
+                                         channel_estimate estimate)
+{
+    fit_taps({ samples, path.symbols }, estimate);
+    const noise_fitter fitter = noise_fitter_for(estimate, samples.dimensions());
+    const coefficients whitening =
+        fitter.choose_whitening(residual_of(samples, path.symbols, estimate),
+                                fitter.weights(estimate.noise, path.noise_states));
+    estimate.noise = estimate.noise.coloured({ whitening.begin(), whitening.end() });
+    return estimate;
+}
+
 } // namespace gr::memfec

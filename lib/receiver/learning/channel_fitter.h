@@ -54,8 +54,6 @@ public:
     channel_estimate fit(const training_data& known,
                          const sample_series& unconfirmed,
                          channel_estimate start);
-    //! Chooses the taps and their span, and leaves the noise as it is.
-    void fit_taps(const training_data& known, channel_estimate& estimate) const;
     //! Nats that a new fit would gain. Chance gives half for each parameter.
     double misfit(const training_data& known, const channel_estimate& estimate);
     //! Whether two stretches have the same taps and background, whatever their impulses.
@@ -70,8 +68,13 @@ public:
     channel_estimate improve(const sample_series& samples,
                              const drawn_path& path,
                              channel_estimate estimate);
+    //! Chooses the taps' span and the whitening's order afresh.
+    channel_estimate reshape(const sample_series& samples,
+                             const drawn_path& path,
+                             channel_estimate estimate);
 
 private:
+    void fit_taps(const training_data& known, channel_estimate& estimate) const;
     double harmless_sigma(const channel_estimate& estimate, int dimensions) const;
     noise_fitter noise_fitter_for(const channel_estimate& estimate, int dimensions);
 

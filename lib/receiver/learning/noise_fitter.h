@@ -46,6 +46,10 @@ public:
                                 const sample_series& noise,
                                 const float_series& weights);
 
+    //! The shortest filter that is worth its cost; just 1 if none is.
+    coefficients choose_whitening(const sample_series& noise,
+                                  const float_series& weights) const;
+
     //! A first guess: states from the background's sigma up to the greatest sample.
     static noise_model ladder(int states, double sigma, double peak);
 
@@ -69,8 +73,6 @@ private:
     fitted converge(const sample_series& white, noise_model model);
     noise_model fit_states(const sample_series& white,
                            const std::optional<noise_model>& start);
-    coefficients choose_whitening(const sample_series& noise,
-                                  const float_series& weights) const;
 
     path_sampler& d_sampler;
     settings d_limits;
