@@ -205,8 +205,9 @@ double channel_fitter::misfit(const training_data& known,
                           2 * farthest + 1,
                           true);
     for (int lag = -farthest; lag <= farthest; ++lag) {
+        const int tap = lag + estimate.delay;
         const bool is_tap =
-            !d_learns_shape || std::size_t(lag + estimate.delay) < estimate.taps.size();
+            !d_learns_shape || (tap >= 0 && tap < static_cast<int>(estimate.taps.size()));
         const double allowed = is_tap ? 0 : worth_of_a_tap * white.size();
         nats += std::max(0.0, lags.solve(lag, 1).nats - allowed);
     }

@@ -108,9 +108,9 @@ noise_model noise_fitter::ladder(int states, double sigma, double peak)
     for (int from = 0; from < states; ++from) {
         // Most impulses are far below the greatest, so the lower rungs are closer.
         sigmas.push_back(sigma * std::pow(spread, std::pow(from / (states - 1.0), 1.5)));
-        std::vector<double> row;
+        std::vector<double> row(states);
         for (int to = 0; to < states; ++to)
-            row.push_back(to == from ? 1 : 0.2 * std::pow(0.15, to));
+            row[to] = to == from ? 1 : 0.2 * std::pow(0.15, to);
         const double total = std::accumulate(row.begin(), row.end(), 0.0);
         for (double& probability : row)
             probability /= total;
@@ -125,10 +125,10 @@ noise_model noise_fitter::recount(const noise_model& model,
 {
     const int count = model.states();
     const state_counts counts(count, white, states);
-    std::vector<double> variances;
+    std::vector<double> variances(count);
     for (int s = 0; s < count; ++s)
-        variances.push_back((counts.energies[s] + std::pow(model.sigmas()[s], 2)) /
-                            (counts.visits[s] + 1));
+        variances[s] = (counts.energies[s] + std::pow(model.sigmas()[s], 2)) /
+                       (counts.visits[s] + 1);
     std::vector<int> order(count);
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
