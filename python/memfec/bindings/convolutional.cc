@@ -30,7 +30,9 @@ c_array<uint8_t> encode_stream(const convolutional_code& self, const py::object&
     return sent;
 }
 
-code terminate(const convolutional_code& self, int64_t k, const std::string& name)
+code terminated_by_name(const convolutional_code& self,
+                        int64_t k,
+                        const std::string& name)
 {
     if (name != "zero" && name != "exact")
         throw py::value_error("tail must be 'exact' or 'zero', not '" + name + "'");
@@ -39,7 +41,7 @@ code terminate(const convolutional_code& self, int64_t k, const std::string& nam
                            name == "zero" ? tail::zero : tail::exact);
 }
 
-py::str describe(const convolutional_code& self)
+py::str convolutional_code_repr(const convolutional_code& self)
 {
     const auto fsdecode = py::module_::import("os").attr("fsdecode");
     return py::str("<memfec.convolutional_code rate={}/{} period={} memory={} from {!r}>")
@@ -74,13 +76,13 @@ PYBIND11_MODULE(_convolutional, m)
              py::arg("bits"),
              "Encodes the start of a stream, as ldpc_cc_encoder does; there is no tail.")
         .def("terminated",
-             &terminate,
+             &terminated_by_name,
              py::arg("k"),
              py::arg("tail"),
              "The block code whose frames are k information bits and a tail.\n\n"
              "tail='exact' returns the encoder to its zero state. tail='zero' encodes "
              "zeros "
              "and sends only their parity bits, which leaves an error floor.")
-        .def("__repr__", &describe);
+        .def("__repr__", &convolutional_code_repr);
     m.def("load", &load_convolutional_code);
 }
