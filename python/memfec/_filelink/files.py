@@ -42,8 +42,11 @@ def opened(
 ) -> Iterator[tuple[Iterator[bytes], Callable[[bytes], None]]]:
     """Gives the input's chunks, and a function that writes to the output at once."""
     with ExitStack() as files:
-        source = sys.stdin if args.input == "-" else files.enter_context(open(args.input, "rb"))
-        _refuse_overwriting(source.fileno(), args.output)
+        if args.input == "-":
+            source = sys.stdin.fileno()
+        else:
+            source = files.enter_context(open(args.input, "rb")).fileno()
+        _refuse_overwriting(source, args.output)
         if args.output == "-":
             sink = sys.stdout.buffer
         else:
@@ -53,4 +56,4 @@ def opened(
             sink.write(data)
             sink.flush()
 
-        yield _chunks(source.fileno(), chunk_size), write
+        yield _chunks(source, chunk_size), write
