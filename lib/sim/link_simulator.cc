@@ -71,17 +71,13 @@ error_counts link_simulator<Sample>::run(int64_t first_frame, std::size_t frames
 template <class Sample>
 void link_simulator<Sample>::decode(std::size_t frames)
 {
-    const auto sized = [](auto& buffer, std::size_t size) {
-        buffer.resize(size);
-        return buffer.data();
-    };
     decode_output output;
-    output.bits = sized(d_bits, d_batch.bits.size());
-    output.ok = sized(d_ok, frames);
-    output.iterations = sized(d_iterations, frames);
-    output.edge_updates = sized(d_edge_updates, frames);
+    output.bits = with_room_for(d_bits, d_batch.bits.size());
+    output.ok = with_room_for(d_ok, frames);
+    output.iterations = with_room_for(d_iterations, frames);
+    output.edge_updates = with_room_for(d_edge_updates, frames);
     if (d_count_positions)
-        output.codeword = sized(d_codeword, d_batch.sent.size());
+        output.codeword = with_room_for(d_codeword, d_batch.sent.size());
     side_information side;
     if (d_receiver.options().noise_method == noise_method::genie)
         side.states = d_batch.states.data();

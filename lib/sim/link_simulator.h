@@ -50,7 +50,7 @@ public:
     //! Sends and decodes the frames in one batch. A learning receiver remembers them.
     error_counts run(int64_t first_frame, std::size_t frames);
     //! The frames of the latest run.
-    const frame_batch<Sample>& batch() const { return d_batch; }
+    const drawn_frames<Sample>& batch() const { return d_batch; }
 
 private:
     void decode(std::size_t frames);
@@ -62,7 +62,7 @@ private:
     //! The quietest noise state, or -1 if there is just one.
     int d_best_state;
 
-    frame_batch<Sample> d_batch;
+    drawn_frames<Sample> d_batch;
     std::vector<uint8_t> d_bits;
     std::vector<uint8_t> d_codeword;
     std::vector<uint8_t> d_ok;

@@ -71,13 +71,14 @@ simulated_link<Sample>::simulated_link(const code& code, const link_description&
 template <class Sample>
 void simulated_link<Sample>::draw(int64_t first_frame,
                                   std::size_t frames,
-                                  frame_batch<Sample>& batch)
+                                  drawn_frames<Sample>& batch)
 {
     const int n = d_code.n();
-    batch.bits.resize(frames * d_code.k());
-    batch.sent.resize(frames * n);
-    batch.samples.resize(frames * d_symbols);
-    batch.states.resize(frames * d_symbols);
+    batch.frames = frames;
+    with_room_for(batch.bits, frames * d_code.k());
+    with_room_for(batch.sent, frames * n);
+    with_room_for(batch.samples, frames * d_symbols);
+    with_room_for(batch.states, frames * d_symbols);
     draw_bits(first_frame, frames, batch.bits.data());
     d_code.encode(batch.bits.data(), frames, batch.sent.data());
 

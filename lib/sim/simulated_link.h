@@ -44,9 +44,19 @@ struct link_description {
     uint64_t seed = 1;
 };
 
+//! Buffers never shrink, because growing back would clear them all over again.
+template <class Item>
+Item* with_room_for(std::vector<Item>& buffer, std::size_t size)
+{
+    if (buffer.size() < size)
+        buffer.resize(size);
+    return buffer.data();
+}
+
 //! Frames as they were sent and received, one row a frame.
 template <class Sample>
-struct frame_batch {
+struct drawn_frames {
+    std::size_t frames = 0;
     std::vector<uint8_t> bits;
     std::vector<uint8_t> sent;
     std::vector<Sample> samples;
@@ -67,7 +77,7 @@ public:
     simulated_link(const code& code, const link_description& link);
 
     int samples_per_frame() const { return d_symbols; }
-    void draw(int64_t first_frame, std::size_t frames, frame_batch<Sample>& batch);
+    void draw(int64_t first_frame, std::size_t frames, drawn_frames<Sample>& batch);
 
 private:
     void draw_bits(int64_t first_frame, std::size_t frames, uint8_t* bits);

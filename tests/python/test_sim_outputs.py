@@ -99,10 +99,13 @@ def test_posteriors_approach_the_true_states():
         *"--code peg-2048-1024 --interleave --average-ebn0 4 --frames 1".split(),
         *"--noise two_state,separation_db=7,burst_length=100 --set hard_decisions=true".split(),
     )
-    truth, rows = trace_frame(curve["settings"], 0)
-    misses = [np.mean(np.abs(bad - truth)) for _, _, bad in rows]
-    assert rows[0][1] > 0 and rows[-1][1] == 0
-    assert misses[-1] < min(0.25, 0.8 * misses[0])
+    misses = []
+    for frame in range(10):
+        truth, rows = trace_frame(curve["settings"], frame)
+        assert rows[0][1] > 0 and rows[-1][1] == 0
+        misses.append([np.mean(np.abs(bad - truth)) for _, _, bad in (rows[0], rows[-1])])
+    first, last = np.mean(misses, axis=0)
+    assert last < min(0.25, 0.8 * first)
 
 
 def test_what_cannot_be_drawn_is_refused_with_the_reason():

@@ -15,7 +15,7 @@ from matplotlib.ft2font import FT2Font
 
 SUFFIXES = (".png", ".svg", ".pdf")
 _PLAIN_FONT = "DejaVu Sans"
-_STYLE = {
+_STYLE: dict[str, Any] = {
     "axes.grid": True,
     "grid.alpha": 0.3,
     "legend.fontsize": "small",

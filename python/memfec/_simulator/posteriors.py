@@ -35,8 +35,8 @@ def trace_frame(settings: Table, frame: int) -> tuple[Any, list[tuple[int, int, 
     side: Table = {"states": states} if job.receiver.get("noise_method") == "genie" else {}
 
     rows = []
-    steps = range(1, last + 1) if last <= MOST_ROWS else np.geomspace(1, last, MOST_ROWS).round()
-    for iterations in sorted(set(map(int, steps))) or [1]:
+    steps = np.arange(1, last + 1) if last <= MOST_ROWS else np.geomspace(1, last, MOST_ROWS)
+    for iterations in sorted({round(float(step)) for step in steps}) or [1]:
         keywords = {**job.receiver, "iterations": iterations}
         out = receiver(code, **keywords).decode(samples, soft=True, **side)
         bad = 1 - out.states[0][:, _best_state(job.receiver["noise"])]

@@ -174,6 +174,6 @@ def place_of(name: str) -> tuple[str, ...]:
         check_table({rest[0]: None}, dict.fromkeys(SECTIONS[first], _ANY), f"[{first}]")
         return (first, *rest)
     if first not in _PLACES:
-        choices = SECTIONS if rest else _PLACES
+        choices = list(SECTIONS) if rest else list(_PLACES)
         raise ValueError(f"unknown parameter {first!r}; {nearest(first, choices)}")
     return (*_PLACES[first], *rest)

@@ -2,6 +2,7 @@
 """Work units: numbered runs of a job's frames, and the counts that they give."""
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -62,10 +63,11 @@ def run_unit(job: Job, frames: range, unwanted: threading.Event | None = None) -
     if job.version != VERSION:
         raise ValueError(f"a worker has gr-memfec {VERSION}; install {job.version} on it")
     simulator = _bench.simulator_for(job)
-    batch = max(FIRST_UNIT_FRAMES, BATCH_BITS // job.n)
+    largest = max(FIRST_UNIT_FRAMES, BATCH_BITS // job.n)
     counts: Counts = {}
     for part in (range(frames.start - job.warmup, frames.start), frames):
         counts = {}
+        batch = math.ceil(len(part) / math.ceil(len(part) / largest)) if part else 1
         for first in part[::batch]:
             if unwanted and unwanted.is_set():
                 return {}

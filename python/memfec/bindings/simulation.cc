@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "arrays.h"
 #include "receiver_keywords.h"
 
 #include "sim/link_simulator.h"
 
 #include <pybind11/complex.h>
+#include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
 namespace py = pybind11;
@@ -70,10 +70,10 @@ py::dict run_frames(link_simulator<Sample>& simulator, int64_t first, std::size_
 template <class Sample>
 py::tuple latest_frames(const link_simulator<Sample>& simulator)
 {
-    const auto rows = [](const auto& items, int width) {
-        return bindings::to_array(items).attr("reshape")(-1, width);
+    const drawn_frames<Sample>& batch = simulator.batch();
+    const auto rows = [&](const auto& items, int width) {
+        return py::array(batch.frames * width, items.data()).attr("reshape")(-1, width);
     };
-    const frame_batch<Sample>& batch = simulator.batch();
     const int samples = simulator.receiver().samples_per_frame();
     return py::make_tuple(rows(batch.bits, simulator.receiver().code().k()),
                           rows(batch.samples, samples),

@@ -98,7 +98,11 @@ def _check_outputs(args: argparse.Namespace) -> None:
 
 
 def _simulate(args: argparse.Namespace, plans: list[Plan], journal: Journal) -> None:
-    workers: Workers = Cluster(args.scheduler) if args.scheduler else Threads(args.workers)
+    workers: Workers
+    if args.scheduler:
+        workers = Cluster(args.scheduler)
+    else:
+        workers = Threads(args.workers)
     display = Display(plans, show_table=not args.json, show_bar=not args.quiet)
     try:
         Runner(plans, workers, journal).run(display.update)
