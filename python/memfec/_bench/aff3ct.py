@@ -86,6 +86,7 @@ def contenders(
     executable = shutil.which(program)
     if executable is None:
         raise ValueError(f"--aff3ct: {program} is not a program that can be run")
+    program_path = Path(executable).resolve()
     count = write_inputs(link_code, frames, folder)
     sizes = f"-K {link_code.k} -i {iterations} -n {count} -e {count + 1}"
     files = ["--dec-h-path", "code.alist", "--src-path", "bits.txt", "--chn-path", "llrs.bin"]
@@ -97,7 +98,7 @@ def contenders(
         def run(part: slice) -> Run:
             try:
                 done = subprocess.run(
-                    [Path(executable).resolve(), *flags],
+                    [program_path, *flags],
                     cwd=folder,
                     stdin=subprocess.DEVNULL,
                     capture_output=True,

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The speed of the blocks around the decoder, of a whole link, and of two threads."""
+
 from __future__ import annotations
 
 import functools
@@ -25,15 +26,18 @@ from .memory_cost import BURSTS, STICKY
 from .timing import noisy_frames
 
 TAPS = [1.0, 0.5]
+LONGEST_SETTLING_SECONDS = 10
 
 
-def _items_a_second(chain: list[Any], seconds: float) -> float:
-    """What comes out of the chain's last block, after as long a time to settle."""
+def _items_a_second(chain: list[Any], settling_items: int, seconds: float) -> float:
+    """What comes out of the chain's last block, once a learning decoder has settled."""
     graph = gr.top_block("memfec bench")
     sink = blocks.null_sink(chain[-1].output_signature().sizeof_stream_item(0))
     graph.connect(*chain, sink)
     with running(graph):
-        time.sleep(seconds)
+        deadline = time.perf_counter() + LONGEST_SETTLING_SECONDS
+        while sink.nitems_read(0) < settling_items and time.perf_counter() < deadline:
+            time.sleep(0.01)
         start, first = time.perf_counter(), sink.nitems_read(0)
         time.sleep(seconds)
         return float(sink.nitems_read(0) - first) / (time.perf_counter() - start)
@@ -74,7 +78,10 @@ def measure(
         }
 
     speeds = [
-        {name: _items_a_second(chain, seconds) * each for name, (chain, each) in chains().items()}
+        {
+            name: _items_a_second(chain, frames.bits.size, seconds) * each
+            for name, (chain, each) in chains().items()
+        }
         for _ in range(rounds)
     ]
     figures = [

@@ -38,7 +38,7 @@ def measure(
     llrs = noisy_frames(link_code, frames, ebn0, seed).llrs
     decoder = receiver(link_code, iterations=iterations)
     edges = decoder.decode_llr(llrs).iterations.sum() * decoder.max_edge_updates / iterations
-    whole = np.median(seconds_in_turn([functools.partial(decoder.decode_llr, llrs)], rounds))
+    whole = float(np.median(seconds_in_turn([functools.partial(decoder.decode_llr, llrs)], rounds)))
     in_loop = nanoseconds_an_edge(link_code, frames, rounds, seed)
     lone = [functools.partial(decoder.decode_llr, frame) for frame in llrs[:LONE_FRAMES]]
     median, slow = np.percentile(seconds_in_turn(lone, 1) * 1e6, [50, 99])

@@ -42,8 +42,8 @@ def at_target_fer(link_code: code, name: str, frames: int, iterations: int, seed
     """Bisects on Eb/N0, with the same bits and the same noise at every level."""
     source, noise, taps = LINKS[name]
     bits = source.generate(frames * link_code.k, seed).reshape(frames, -1)
-    symbols = 2 * link_code.encode(bits).ravel().astype(np.float32) - 1
-    clean = np.convolve(symbols, np.float32(taps))[: symbols.size].reshape(frames, -1)
+    symbols: NDArray[Any] = 2 * link_code.encode(bits).ravel().astype(np.float32) - 1
+    clean = np.convolve(symbols, np.array(taps, np.float32))[: symbols.size].reshape(frames, -1)
     unit_noise = disturb(noise, np.zeros_like(symbols), seed)[0].reshape(frames, -1)
     low, high = -4.0, 12.0
     while True:
