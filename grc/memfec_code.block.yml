@@ -16,7 +16,8 @@ parameters:
     label: Name
     dtype: string
     default: peg-2048-1024
-    options: [peg-2048-1024, wifi-648-324, wifi-648-432, wifi-648-486, wifi-648-540,
+    options: [peg-2048-1024, markov-2048-1024, markov-32768-16384, impulse-2048-1024,
+        echo-2048-1024, wifi-648-324, wifi-648-432, wifi-648-486, wifi-648-540,
         wifi-1296-648, wifi-1296-864, wifi-1296-972, wifi-1296-1080, wifi-1944-972,
         wifi-1944-1296, wifi-1944-1458, wifi-1944-1620, wimax-576-288, wimax-576-384a,
         wimax-576-384b, wimax-576-432a, wimax-576-432b, wimax-576-480, wimax-2304-1152,

@@ -100,20 +100,21 @@ find_circulants(const parity_check_matrix& checks)
     return nullptr;
 }
 
-parity_check_matrix dvb_matrix(const std::vector<std::vector<int>>& addresses, int length)
+parity_check_matrix
+dvb_matrix(const std::vector<std::vector<int>>& addresses, int length, int group)
 {
-    const int checks = length - dvb_group * static_cast<int>(addresses.size());
+    const int checks = length - group * static_cast<int>(addresses.size());
     int64_t ones = 2 * int64_t{ checks };
     for (const auto& line : addresses)
-        ones += dvb_group * line.size();
+        ones += group * line.size();
     check_matrix_size(checks, length, ones);
     parity_check_matrix by_column;
     by_column.columns = checks;
     for (std::vector<int> line : addresses)
-        for (int bit = 0; bit < dvb_group; ++bit) {
+        for (int bit = 0; bit < group; ++bit) {
             append_row(by_column, line);
             for (int& check : line)
-                check = (check + checks / dvb_group) % checks;
+                check = (check + checks / group) % checks;
         }
     for (int check = 0; check < checks; ++check)
         append_row(by_column, index_range(check, std::min(check + 2, checks)));

@@ -27,7 +27,9 @@ MEMFEC_API std::shared_ptr<const quasi_cyclic_form>
 find_circulants(const parity_check_matrix& checks);
 
 //! The matrix of a DVB address table (EN 302 307-1, 5.3.2), for this codeword length.
+//! Each line serves `group` information bits.
 parity_check_matrix dvb_matrix(const std::vector<std::vector<int>>& addresses,
-                               int length);
+                               int length,
+                               int group = dvb_group);
 
 } // namespace gr::memfec

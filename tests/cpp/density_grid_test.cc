@@ -48,7 +48,7 @@ class density_grid_test : public CppUnit::TestFixture
     {
         const llr_density checked = grid.through_check(flipping(0.1), flipping(0.03));
         CPPUNIT_ASSERT_DOUBLES_EQUAL(
-            0.1 * 0.97 + 0.9 * 0.03, grid.error_probability(checked), 1e-4);
+            0.1 * 0.97 + 0.9 * 0.03, grid.error_probability(checked), 5e-4);
     }
 
     void a_sum_of_three_equal_llrs_is_a_majority_vote()

@@ -3,6 +3,7 @@
 
 #include "code/matrix_tools.h"
 #include "code/standards/ccsds.h"
+#include "code/standards/designed.h"
 #include "code/standards/nr.h"
 #include "code/standards/tables.h"
 #include "code/systematic_code.h"
@@ -82,6 +83,8 @@ quasi_cyclic_form wimax_form(const catalogue_entry& entry)
 
 code_structure catalogued_code(const catalogue_entry& entry)
 {
+    if (auto designed = designed_code(entry))
+        return std::move(*designed);
     const auto information = index_range(0, entry.k);
     if (entry.family == "ccsds-ar4ja")
         return ar4ja_code(entry.n, entry.k);
@@ -171,6 +174,8 @@ int edit_distance(const std::string& from, const std::string& to)
 std::vector<catalogue_entry> catalogue()
 {
     std::vector<catalogue_entry> entries{ { "peg", 2048, 1024, "1/2", "" } };
+    for (const catalogue_entry& designed : designed_codes())
+        entries.push_back(designed);
     add_ieee_codes(entries);
     entries.insert(entries.end(),
                    { { "nr", 25344, 8448, "1/3", "" },

@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-degree",
         type=int,
         metavar="D",
-        help=f"(default: 8, or 20 past {_LONG_CODE} bits; 15 for the thesis's method)",
+        help=f"(default: 12, or 20 past {_LONG_CODE} bits; 15 for the thesis's method)",
     )
     group.add_argument(
         "--puncture",
@@ -190,7 +190,7 @@ def _write_code(
 def run(args: argparse.Namespace, report: Report) -> None:
     is_long = args.n > _LONG_CODE
     if args.max_degree is None:
-        args.max_degree = 15 if args.method == "thesis" else 20 if is_long else 8
+        args.max_degree = 15 if args.method == "thesis" else 20 if is_long else 12
     _check_flags(args)
     keywords = link_keywords(args)
     rate = args.rate or 0.5

@@ -27,7 +27,7 @@ MOST_STEPS = 40
 LEAST_PROPORTION = 0.005
 NO_THRESHOLD = 100.0
 # A source's memory can stand in for the samples of some bits, which frees room for parity.
-PUNCTURED_SHARES = (0, 1 / 4, 1 / 3, 1 / 2, 2 / 3)
+PUNCTURED_SHARES = (0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4)
 _NUDGE = 1e-3
 
 
