@@ -103,7 +103,7 @@ class _Search:
         low, high = self._degrees[0], self._degrees[-1]
         least = max(0, (self.fewest_edges - low) / max(high - low, 1))
         two_classes = len(self._class_sizes) == 2
-        for parts in [(0.05, 0.4), (0.4, 0.05)] if two_classes else [(0.03,), (0.15,), (0.4,)]:
+        for parts in [[0.05, 0.4], [0.4, 0.05]] if two_classes else [[0.03], [0.15], [0.4]]:
             start = np.zeros((len(parts), len(self._degrees)))
             start[:, -1] = least + np.array(parts) * (1 - least)
             start[:, 0] += 1 - start[:, -1]

@@ -61,9 +61,8 @@ class Programme:
         self._before = np.r_[np.linspace(0.99, 0.02, 98), np.geomspace(0.015, 1e-3, 8)]
         # (2.49)
         dual = self._mean_of(1 - self._before)
-        self._check_means = self._mean_of(
-            1 - sum(share * self._entropy_of((d - 1) * dual) for d, share in checks.items())
-        )
+        answers = [share * self._entropy_of((d - 1) * dual) for d, share in checks.items()]
+        self._check_means = self._mean_of(1 - np.sum(answers, axis=0))
         # (3.3). On real sequences, a bit differs from its neighbour with chance 1 - stay.
         sure = 1 / (1 + np.exp(-_LLRS))
         alike = np.clip(stay * sure + (1 - stay) * (1 - sure), 1e-12, 1 - 1e-12)
