@@ -13,7 +13,7 @@ target_link_libraries(memfec-core
     PUBLIC hwy::hwy Volk::volk Boost::boost Threads::Threads nlohmann_json::nlohmann_json)
 target_compile_definitions(memfec-core PRIVATE gnuradio_memfec_EXPORTS)
 include(kernels/targets.cmake)
-include(code/tables.cmake OPTIONAL)
+include(code/tables.cmake)
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-memfec SHARED ${block_sources})

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(pybind11 REQUIRED)
+include(../cmake/PybindAbi.cmake)
 
 # Each bindings/NAME.cc becomes the private extension module _NAME, typed by _NAME.pyi.
 file(GLOB binding_sources CONFIGURE_DEPENDS memfec/bindings/*.cc)
@@ -15,7 +16,7 @@ foreach(source ${binding_sources})
     install(TARGETS _${name} DESTINATION ${MEMFEC_PACKAGE_DIR})
 endforeach()
 
-include(memfec/bindings/peers/peers.cmake OPTIONAL)
+include(memfec/bindings/peers/peers.cmake)
 
 install(DIRECTORY memfec/ DESTINATION ${MEMFEC_PACKAGE_DIR}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

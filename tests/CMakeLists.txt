@@ -20,7 +20,7 @@ else()
     message(STATUS "CppUnit was not found, so the C++ tests are left out")
 endif()
 
-include(sanitized/sanitized.cmake OPTIONAL)
+include(sanitized/sanitized.cmake)
 
 # The Python tests use an installed copy, as users do.
 add_test(NAME stage COMMAND ${PROJECT_BINARY_DIR}/staged --install)
