@@ -32,7 +32,10 @@ BASES = {
 
 @pytest.fixture(scope="module")
 def platform():
-    built = Platform(version=gr.version(), prefs=gr.prefs())
+    try:
+        built = Platform(version=gr.version(), prefs=gr.prefs())
+    except TypeError:  # Later releases need the prefix too.
+        built = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
     built.build_library()
     return built
 
