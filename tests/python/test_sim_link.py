@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import memfec
+from gnuradio.memfec import _noise
 from gnuradio.memfec._simulator.experiment import Changes, lay_out
 from gnuradio.memfec._simulator.inputs import Inputs, code_from
 from gnuradio.memfec._simulator.jobs import make_job
@@ -152,6 +153,15 @@ def test_a_part_of_a_recording_is_looped_at_the_snr():
     expected = 0.1 * expected[1000:] / (np.median(np.abs(expected)) / 0.6745)
     start = np.argmin(np.abs(expected - added[0]))
     assert np.allclose(added, np.resize(np.roll(expected, -start), added.size), atol=1e-5)
+
+
+def test_a_saved_model_in_a_recordings_own_units_is_scaled_with_the_recording():
+    model = memfec.noise_model.epsilon_mixture(700, 0.2, 9000)
+    _noise.disturb(model, np.zeros(200_000, np.float32), 1)[0].tofile("noise.f32")
+    memfec.save_models("site.json", noise=model)
+    job = job_for({"snr": 20, "noise": "noise.f32"}, noise="site.json")
+    _, symbols, samples, _ = frames_of(job, 0, 300)
+    assert job.receiver["noise"].variance == pytest.approx(np.var(samples - symbols), rel=0.05)
 
 
 def test_a_point_sees_the_whole_of_a_file_before_it_stops():

@@ -16,7 +16,7 @@ from .._version import VERSION
 from ..codes import code
 from ..noises import noise_model
 from .inputs import CodeRecipe, Inputs, code_from
-from .models import hard_decided, modulation_from, noise_from, source_from
+from .models import hard_decided, median_sigma, modulation_from, noise_from, source_from
 from .schema import RECORDING, SECTIONS, SNR_KEYS, SOURCE, Table, check_table
 from .values import complex_list
 
@@ -152,7 +152,11 @@ def _receiver_noise(told: Any, link: _Link, inputs: Inputs) -> Any:
         return noise_model.gaussian(link.sigma)
     if told == "learn":
         return told
-    return _scaled(noise_from(told, "receiver.noise", inputs), link.gain)
+    noise = noise_from(told, "receiver.noise", inputs)
+    if "saved" in told and "recording" in link.keywords and noise.sigmas:
+        # The file is in the recording's own units, which the link has scaled away.
+        return _scaled(noise, link.sigma / median_sigma(noise))
+    return _scaled(noise, link.gain)
 
 
 def _receiver_keywords(settings: Table, link: _Link, inputs: Inputs) -> Table:

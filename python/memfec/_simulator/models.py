@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.special import erf, ndtri
 
 from .._simulation import constellation
 from ..noises import noise_model
@@ -86,6 +87,16 @@ def noise_from(table: Any, where: str, inputs: Inputs) -> noise_model:
         raise ValueError(f"{name} noise in {where} needs {' and '.join(missing)}")
     make = _two_state if name == "two_state" else getattr(noise_model, name)
     return make(**keywords).coloured(whitening)
+
+
+def median_sigma(noise: noise_model) -> float:
+    """median|z| / 0.6745, as a recording's background is measured. Colour counts as a gain."""
+    sigmas = np.array(noise.sigmas)
+    if noise.kind != "alpha_stable":
+        sigmas *= math.sqrt(noise.variance / noise.coloured([1]).variance)
+    sizes = np.geomspace(sigmas.min() / 2, sigmas.max(), 2000)
+    below = erf(sizes[:, np.newaxis] / (sigmas * math.sqrt(2))) @ noise.steady_state
+    return float(np.interp(0.5, below, sizes) / ndtri(0.75))
 
 
 def hard_decided(noise: noise_model) -> noise_model:
