@@ -240,3 +240,34 @@ def test_zero_forcing_inverts_the_taps_and_pays_in_noise():
     samples = np.convolve(symbols, [1.0, 0.5])[:60]
     result = first_beliefs(samples, noise=GAUSSIAN, taps=[1.0, 0.5], equalizer="zf")
     np.testing.assert_allclose(result.llrs[15:], 2 * symbols[15:] * (1 - 0.25) / 0.81, atol=1e-2)
+
+
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+def test_nodes_of_degree_zero_and_one_are_decoded_exactly(schedule):
+    # A forest, on which sum-product is exact: an empty check, a check on one bit, and
+    # bits in no check. The last of those is erased, so that no iteration is skipped.
+    checks = np.zeros((4, 9), np.uint8)
+    checks[0, [0, 1, 2]] = checks[1, [2, 3, 4, 5]] = checks[2, 6] = 1
+    llrs = np.append(draw(8), 0.0)
+    codewords = words(9)[(words(9) @ checks.T % 2 == 0).all(axis=1)]
+    expected = bit_llrs(codewords @ llrs, np.delete(codewords, 6, axis=1))
+    code = memfec.load_code(checks)
+    assert code.k == 6
+    exact = memfec.receiver(code, rule="sum_product", schedule=schedule).decode_llr(llrs, soft=True)
+    np.testing.assert_allclose(np.delete(exact.llrs, 6), expected, atol=1e-3)
+    assert exact.llrs[6] < -20
+
+    llrs = 6.0 * code.encode(np.ones(6, np.uint8)) - 3
+    llrs[[3, 6]] *= -0.3
+    fast = memfec.receiver(code).decode_llr(llrs)
+    assert fast.ok and fast.bits.all()
+
+
+@pytest.mark.parametrize("precision", ["auto", "float"])
+def test_a_check_on_hundreds_of_bits_fills_an_erasure(precision):
+    code = memfec.load_code(np.ones((1, 300), np.uint8))
+    bits = np.random.default_rng(1).integers(0, 2, (20, 299))
+    llrs = 20.0 * code.encode(bits) - 10
+    llrs[:, 17] = np.nan
+    result = memfec.receiver(code, precision=precision).decode_llr(llrs)
+    assert result.ok.all() and (result.bits == bits).all()
