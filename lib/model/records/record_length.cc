@@ -114,11 +114,11 @@ void keep_only_peaks(std::vector<std::pair<double, int>>& agreements)
         at[lag] = agreement;
     const auto is_no_peak = [&](const std::pair<double, int>& found) {
         const auto [agreement, lag] = found;
-        if (lag <= longest_word)
-            return lag % 32 == 0;
         // In a picture, the pixels beside the one above agree nearly as well.
         if (agreement < std::max(at[lag - 1], at[lag + 1]))
             return true;
+        if (lag <= longest_word)
+            return lag % 32 == 0;
         double around = 0;
         for (const int step : { -longest_word, -32, 32, longest_word })
             around = std::max(around, at[lag + step]);
