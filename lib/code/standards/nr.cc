@@ -90,6 +90,7 @@ trimmed_code(const base_graph& graph, int size, int k, std::vector<int> sent)
     for (const int column : sent)
         kept[column / size] = true;
     std::vector<int> renumbered;
+    renumbered.reserve(kept.size());
     int blocks = 0;
     for (const bool keep : kept)
         renumbered.push_back(keep ? blocks++ : -1);

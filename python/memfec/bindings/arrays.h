@@ -33,7 +33,7 @@ inline py::array array_of_kind(const py::handle& value,
                                const std::string& kinds,
                                const std::string& wanted)
 {
-    const auto array = py::array::ensure(value);
+    auto array = py::array::ensure(value);
     if (!array)
         throw py::value_error(name + " must be a rectangular array of " + wanted);
     if (array.size() > 0 && kinds.find(array.dtype().kind()) == std::string::npos)
@@ -72,7 +72,7 @@ inline c_array<uint8_t> bit_array(const py::handle& value, const std::string& na
     const bool fits =
         array.itemsize() == 1 ||
         array.attr("__eq__")(array.attr("astype")("bool")).attr("all")().cast<bool>();
-    const auto bits = fits ? c_array<uint8_t>(array) : c_array<uint8_t>();
+    auto bits = fits ? c_array<uint8_t>(array) : c_array<uint8_t>();
     const bool valid = fits && all_bits(bits.data(), bits.size());
     if (!valid)
         throw py::value_error(name + " must hold only 0 and 1, one bit an item; "

@@ -44,7 +44,7 @@ struct link_and_receiver {
 
     link_and_receiver(const py::dict& keywords, double bit_error_rate)
     {
-        const receiver_options read = receiver_options_from(keywords);
+        const receiver_options read = bindings::receiver_options_from(keywords);
         link = {
             read.source, read.noise.value_or(link.noise), read.taps, read.modulation
         };

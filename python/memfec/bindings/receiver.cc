@@ -283,6 +283,7 @@ PYBIND11_MODULE(_receiver, m)
     m.def("instruction_sets",
           &instruction_sets,
           "The sets that this CPU runs, best first.");
-    m.def(
-        "receiver_keywords", &receiver_keywords, "Every keyword that a receiver takes.");
+    m.def("receiver_keywords",
+          &bindings::receiver_keywords,
+          "Every keyword that a receiver takes.");
 }

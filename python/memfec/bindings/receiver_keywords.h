@@ -209,8 +209,3 @@ inline receiver_options receiver_options_from(const py::dict& keywords)
 }
 
 } // namespace gr::memfec::bindings
-
-namespace gr::memfec {
-using bindings::receiver_keywords;
-using bindings::receiver_options_from;
-} // namespace gr::memfec
