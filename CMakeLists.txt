@@ -9,6 +9,8 @@ if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
+# Finding GNU Radio fills this in if the user has not.
+set(MEMFEC_GIVEN_PYTHON_DIR "${GR_PYTHON_DIR}")
 find_package(Gnuradio "3.10" REQUIRED COMPONENTS blocks fec)
 find_package(hwy REQUIRED)
 find_package(Boost REQUIRED)

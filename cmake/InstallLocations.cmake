@@ -3,6 +3,19 @@
 
 set(MEMFEC_GRC_DIR ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 
+# In GNU Radio's own prefix, the module goes beside it. On Debian, its guess for /usr is
+# a site-packages folder that Python does not search.
+if(NOT MEMFEC_GIVEN_PYTHON_DIR)
+    execute_process(
+        COMMAND ${PYTHON_EXECUTABLE} -c
+                "import gnuradio, pathlib; print(pathlib.Path(gnuradio.__file__).parents[1])"
+        OUTPUT_VARIABLE gnuradio_site OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+    string(FIND "${gnuradio_site}" "${CMAKE_INSTALL_PREFIX}/lib" position)
+    if(position EQUAL 0)
+        set(GR_PYTHON_DIR "${gnuradio_site}")
+    endif()
+endif()
+
 # GNU Radio's own guess for GR_PYTHON_DIR may be absolute. Made relative, it follows
 # `cmake --install --prefix`.
 get_filename_component(MEMFEC_FULL_PYTHON_DIR "${GR_PYTHON_DIR}" ABSOLUTE

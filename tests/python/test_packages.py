@@ -70,3 +70,15 @@ def test_installing_where_gnu_radio_does_not_look_prints_what_to_set(tmp_path, o
                         f"{sys.executable} -c 'from gnuradio import memfec; print(memfec)'"])
     found = call("sh", "-ec", script, env={"PATH": os.defpath})
     assert found.count("a prefix") == 2 and "memfec_code.block.yml" in found
+
+
+def test_in_gnu_radios_own_prefix_the_module_goes_where_python_looks(tmp_path):
+    prefix = call("gnuradio-config-info", "--prefix").strip()
+    ask = "from gnuradio import gr; print(gr.__path__[0])"
+    gnuradio = Path(call(sys.executable, "-c", ask).strip()).parent
+    if Path(prefix) not in gnuradio.parents or os.environ.get("CONDA_PREFIX"):
+        pytest.skip("this needs a system GNU Radio with its Python package in its prefix")
+    call("cmake", "-S", Path(__file__).parents[2], "-B", tmp_path, "-DENABLE_TESTING=OFF",
+         f"-DCMAKE_INSTALL_PREFIX={prefix}")
+    destination = f'"${{CMAKE_INSTALL_PREFIX}}/{gnuradio.relative_to(prefix)}/memfec"'
+    assert destination in (tmp_path / "python/cmake_install.cmake").read_text()
