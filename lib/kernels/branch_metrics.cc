@@ -26,6 +26,10 @@ struct sample_vector {
     float_vector imaginary;
     hn::Mask<float_tag> erased;
 
+    // On Arm, GCC builds an implicit constructor without the vector target, and then
+    // fails.
+    HWY_INLINE sample_vector() {}
+
     HWY_INLINE void load(const sample_rows& samples, std::size_t first)
     {
         // Further out, float could no longer tell the distances to the means apart.
