@@ -89,6 +89,12 @@ def test_alist_dialects_give_the_same_matrix(load, lines):
     assert is_the_sample(load(lines))
 
 
+@pytest.mark.parametrize("header_lines", [0, 1, 2])
+@pytest.mark.parametrize("lines", [ALIST, without_padding(ALIST)], ids=["padded", "unpadded"])
+def test_an_alist_with_one_number_a_line_is_not_taken_for_column_lists(load, lines, header_lines):
+    assert is_the_sample(load(lines[:header_lines] + " ".join(lines[header_lines:]).split()))
+
+
 def test_an_alist_may_have_bits_in_no_check_and_empty_checks(load):
     code = load("4 2\n1 2\n1 0 1 0\n2 0\n1\n\n1\n\n1 3\n\n")
     assert checks_of(code).toarray().tolist() == [[1, 0, 1, 0], [0, 0, 0, 0]]

@@ -51,6 +51,16 @@ bool has_alist_header(const number_lines& lines)
            (lines.count() == 1 && lines.width(0) > 4 && lines.at(0, 0) > 1);
 }
 
+//! An alist with one number a line, but for its header. As column lists it would pass
+//! for a useless code, with nearly every bit in just one check.
+bool is_alist_in_one_column(const number_lines& lines)
+{
+    // Below this size, a repetition code looks just the same.
+    constexpr int fewest_lines = 12;
+    return lines.count() >= fewest_lines && lines.width(0) <= 2 && lines.width(1) <= 2 &&
+           lines.width(2) == 1 && all_as_wide(lines, 2);
+}
+
 [[noreturn]] void ask_for_what_is_missing(const number_lines& lines)
 {
     const auto& numbers = lines.numbers();
@@ -76,6 +86,8 @@ std::optional<matrix_file> read_complete_format(const number_lines& lines)
     if (std::all_of(
             numbers.begin(), numbers.end(), [](int x) { return x == 0 || x == 1; }))
         return read_dense_matrix(lines);
+    if (is_alist_in_one_column(lines))
+        return read_alist(lines);
     if (auto file = read_column_lists(lines))
         return file;
     if (lines.width(0) == 3 && lines.width(1) == 2 && lines.at(0, 0) > 2 &&
