@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/degree_distribution.h"
 #include "code/parity_check_matrix.h"
 
 #include <gnuradio/memfec/api.h>
 
 #include <cstdint>
-#include <map>
 
 namespace gr::memfec {
-
-//! For each degree, the share of the edges that meet nodes of that degree.
-using degree_distribution = std::map<int, double>;
 
 struct peg_recipe {
     int bits = 0;

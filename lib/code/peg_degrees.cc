@@ -13,23 +13,6 @@ namespace gr::memfec {
 
 namespace {
 
-double total_share(const degree_distribution& shares)
-{
-    double total = 0;
-    for (const auto& term : shares)
-        total += term.second;
-    return total;
-}
-
-bool is_whole(double total) { return std::abs(total - 1) <= 0.01; }
-
-void require_whole(double total, const std::string& name)
-{
-    if (!is_whole(total))
-        throw std::invalid_argument("the shares of " + name + " sum to " +
-                                    std::to_string(total) + ", not to 1");
-}
-
 //! The degrees of `count` nodes, ascending.
 std::vector<int> node_degrees(const degree_distribution& shares,
                               int count,
@@ -60,8 +43,8 @@ std::vector<int> node_degrees(const degree_distribution& shares,
 //! Information blocks and then parity blocks, each by descending degree.
 std::vector<int> column_degrees(const peg_recipe& recipe, int columns, int rows)
 {
-    const double bits = total_share(recipe.bit_degrees),
-                 parity = total_share(recipe.parity_degrees);
+    const double bits = total_of(recipe.bit_degrees),
+                 parity = total_of(recipe.parity_degrees);
     if (!is_whole(bits) || !is_whole(parity))
         require_whole(bits + parity, "the bit degrees");
     std::vector<int> degrees;
@@ -119,7 +102,7 @@ planned_degrees plan_degrees(const peg_recipe& recipe)
         plan.checks.assign(rows, static_cast<int>((edges + rows - 1) / rows));
         return plan;
     }
-    require_whole(total_share(recipe.check_degrees), "the check degrees");
+    require_whole(total_of(recipe.check_degrees), "the check degrees");
     plan.checks = node_degrees(recipe.check_degrees, rows, columns, "the check degrees");
     spread_evenly(plan.checks.begin(), plan.checks.end());
     const auto sockets =

@@ -11,15 +11,6 @@ namespace gr::memfec {
 namespace {
 
 constexpr int highest_degree = 1000;
-//! Published shares are rounded.
-constexpr double share_tolerance = 0.01;
-
-void require_whole(double total, const std::string& name)
-{
-    if (!(std::abs(total - 1) <= share_tolerance))
-        throw std::invalid_argument("the shares of " + name + " sum to " +
-                                    std::to_string(total) + ", not to 1");
-}
 
 //! The nodes of each degree that one of `edges` edges accounts for.
 node_counts nodes_per_edge(const degree_distribution& shares,
@@ -63,14 +54,6 @@ node_counts divided(node_counts nodes, double divisor)
 }
 
 } // namespace
-
-double total_of(const node_counts& nodes)
-{
-    double total = 0;
-    for (const auto& [degree, count] : nodes)
-        total += count;
-    return total;
-}
 
 ensemble ensemble_of(const degree_distribution& variable_degrees,
                      const degree_distribution& check_degrees,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/peg.h"
+#include "code/degree_distribution.h"
 
 #include <gnuradio/memfec/api.h>
 #include <gnuradio/memfec/design.h>
@@ -10,8 +10,6 @@ namespace gr::memfec {
 
 //! For each degree, how many nodes have it.
 using node_counts = std::map<int, double>;
-
-MEMFEC_API double total_of(const node_counts& nodes);
 
 //! All long codes with given degrees. Nodes are counted for each bit sent.
 struct ensemble {
