@@ -24,8 +24,7 @@ bool warn_of_generator(code_structure& code)
         return false;
     code.warnings.emplace_back(
         "it looks like a generator matrix (an identity beside a dense part), but was "
-        "read "
-        "as parity checks, which gives another code and decodes badly");
+        "read as parity checks, which gives another code and decodes badly");
     return true;
 }
 

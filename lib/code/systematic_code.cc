@@ -7,7 +7,6 @@
 #include "code/matrix_tools.h"
 #include "code/pinned_random.h"
 
-#include <algorithm>
 #include <stdexcept>
 
 namespace gr::memfec {

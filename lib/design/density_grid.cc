@@ -33,13 +33,14 @@ std::valarray<double> weighted_rows(const std::valarray<double>& weights,
     return result;
 }
 
-} // namespace
-
+//! The uncertainty, in bits, that an LLR of this magnitude leaves.
 double llr_entropy(double magnitude)
 {
     const double odds = std::exp(-magnitude);
     return odds > 0 ? (std::log1p(odds) + magnitude * odds / (1 + odds)) / M_LN2 : 0;
 }
+
+} // namespace
 
 density_grid::density_grid(double step, double largest)
     : d_step(step), d_finite(std::lround(largest / step) + 1),

@@ -23,9 +23,6 @@ using llr_density = std::valarray<double>;
  */
 using llr_spectrum = std::valarray<double>;
 
-//! The uncertainty, in bits, that an LLR of this magnitude leaves.
-double llr_entropy(double magnitude);
-
 //! The arithmetic of densities whose magnitudes are multiples of one step.
 class density_grid
 {

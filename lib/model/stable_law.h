@@ -13,7 +13,7 @@ namespace gr::memfec {
 //! The factor on sigma for one sample, from two uniform draws in (0, 1).
 double stable_scale(double alpha, double first_uniform, double second_uniform);
 
-//! The law as 16 Gaussians, for likelihoods. Good out to several hundred sigma.
+//! The law as at most 16 Gaussians, for likelihoods. Good out to several hundred sigma.
 std::vector<noise_model::component> stable_mixture(double sigma, double alpha);
 
 } // namespace gr::memfec

@@ -71,7 +71,7 @@ std::string read_text_file(const std::string& path)
         const bool first = bytes.empty();
         bytes.append(chunk, 0, std::fread(chunk.data(), 1, chunk.size(), file.get()));
         if (first)
-            plain_text(bytes);
+            plain_text(bytes); // throws for binary data
         if (bytes.size() > max_file_megabytes << 20)
             throw std::invalid_argument("it is larger than the limit of " +
                                         std::to_string(max_file_megabytes) + " MiB");

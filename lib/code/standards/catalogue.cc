@@ -9,6 +9,7 @@
 #include "code/systematic_code.h"
 
 #include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
 #include <charconv>
 #include <stdexcept>
 
@@ -147,12 +148,9 @@ std::optional<code_structure> named_nr_code(const std::string& name)
     return nr_code(n, k, settings);
 }
 
-std::string lower_case(std::string text)
+std::string lower_case(const std::string& text)
 {
-    for (char& letter : text)
-        if (letter >= 'A' && letter <= 'Z')
-            letter += 'a' - 'A';
-    return text;
+    return boost::to_lower_copy(text, std::locale::classic());
 }
 
 int edit_distance(const std::string& from, const std::string& to)
