@@ -72,6 +72,17 @@ def test_paths_in_a_file_start_from_its_folder():
     assert point("far/run.toml", "--ebn0", -2)["fer"] < 0.2  # only the zeros make this possible
 
 
+def test_paths_in_a_sweep_start_from_where_it_was_written():
+    Path("far").mkdir()
+    for name in ("a.bin", "b.bin", "far/a.bin", "far/b.bin"):
+        Path(name).write_bytes(bytes(50))
+    sweep = '[sweep]\nsource = ["a.bin", "b.bin"]\n'
+    Path("far/run.toml").write_text(LINK + sweep + "[run]\nframes = 2")
+    for flags, folder in [([], "far"), (["--sweep", "source=a.bin,b.bin"], ".")]:
+        sent = [c["settings"]["link"]["source"]["file"] for c in curves("far/run.toml", *flags)]
+        assert sent == [str(Path(folder, name).absolute()) for name in ("a.bin", "b.bin")]
+
+
 @pytest.mark.parametrize("encoding, newline", [("utf-8-sig", "\r\n"), ("utf-16", "\r\n")])
 def test_files_from_windows_editors_are_read(encoding, newline):
     Path("run.toml").write_text(SAMPLE.read_text("utf-8"), encoding, newline=newline)

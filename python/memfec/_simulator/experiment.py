@@ -108,6 +108,8 @@ class _Draft:
     def __init__(self) -> None:
         self.settings = empty_settings()
         self.sweeps: Sweeps = {}
+        # Where the paths among each sweep's values start from.
+        self.folders: dict[Place, Path] = {}
 
     def set(self, place: Place, value: Any, folder: Path) -> None:
         put(self.settings, place, value, folder)
@@ -118,18 +120,18 @@ class _Draft:
             if not any(_same_parameter(swept, other) for other in fixed)
         }
 
-    def sweep(self, sweeps: Sweeps) -> None:
+    def sweep(self, sweeps: Sweeps, folder: Path) -> None:
         for place, values in sweeps.items():
             # A parameter that was swept already keeps its rank.
             self.sweeps = {
                 place if _same_parameter(p, place) else p: v for p, v in self.sweeps.items()
             }
-            self.sweeps[place] = values
+            self.sweeps[place], self.folders[place] = values, folder
 
     def add_layer(self, table: Table, where: str, folder: Path) -> None:
         for place, value in entries(table, where):
             self.set(place, value, folder)
-        self.sweep(_read_sweeps(table.get("sweep", {})))
+        self.sweep(_read_sweeps(table.get("sweep", {})), folder)
 
     def take_axis(self) -> tuple[Place, list[Any]]:
         """Removes the first sweep over numbers; the others multiply the curves."""
@@ -144,7 +146,7 @@ class _Draft:
         return (("link", snr), [link[snr]]) if snr else ((), [0])
 
 
-def _family(draft: _Draft, label: str, entry: int, folder: Path) -> Iterator[Curve]:
+def _family(draft: _Draft, label: str, entry: int) -> Iterator[Curve]:
     axis, values = draft.take_axis()
     if math.prod(map(len, draft.sweeps.values())) > MOST_CURVES:
         raise ValueError(f"the sweeps make more than {MOST_CURVES} curves; split the experiment")
@@ -153,7 +155,7 @@ def _family(draft: _Draft, label: str, entry: int, folder: Path) -> Iterator[Cur
         settings = draft.settings
         names = [label] if label else []
         for place, value in zip(draft.sweeps, choice):
-            settings = changed(settings, place, value, folder)
+            settings = changed(settings, place, value, draft.folders[place])
             names.append(f"{place[-1]}={value}")
         yield Curve(", ".join(names) or "default", settings, axis, values, entry, variant)
 
@@ -181,8 +183,8 @@ def lay_out(document: Table, folder: Path, changes: Changes) -> list[Curve]:
         draft.add_layer(layer, f" of {where}", Path() if changes.curves else folder)
         for place, value in changes.values:
             draft.set(place, value, Path())
-        draft.sweep(changes.sweeps)
-        curves += _family(draft, label, number, folder)
+        draft.sweep(changes.sweeps, Path())
+        curves += _family(draft, label, number)
     return curves
 
 
