@@ -79,6 +79,13 @@ def test_lost_samples_cost_their_own_packets_and_a_second_pass_fills_them(
     assert (tmp_path / "got").read_bytes() == DATA
 
 
+def test_a_transmission_that_cannot_fit_leaves_the_old_recording(command, recording, tmp_path):
+    (tmp_path / "large").write_bytes(bytes(2**22))
+    done = command("tx", "large", "--sigmf", "air", "--repeat", 10**6, status=2)
+    assert "are free" in done.stderr
+    assert (tmp_path / "air.sigmf-data").read_bytes() == recording.tobytes()
+
+
 def test_packets_of_another_file_or_with_a_wrong_check_are_ignored():
     def first_packets(data):
         stream = packets.transmission(data)[32 * 128 :]

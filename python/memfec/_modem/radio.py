@@ -110,5 +110,7 @@ def source(graph: gr.top_block, args: argparse.Namespace) -> Any:
 def require_room(name: Path, samples: int) -> None:
     """A file sink that runs out of room would leave its flowgraph waiting for ever."""
     needed, free = samples * gr.sizeof_gr_complex, shutil.disk_usage(name.parent).free
+    if (replaced := sigmf_paths(name)[1]).is_file():
+        free += replaced.stat().st_size
     if needed > free:
         raise ValueError(f"the recording needs {needed >> 20} MiB, and {free >> 20} are free")

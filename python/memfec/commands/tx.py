@@ -34,17 +34,18 @@ def run(args: argparse.Namespace) -> int:
     if args.sigmf and args.file.resolve() in [p.resolve() for p in radio.sigmf_paths(args.sigmf)]:
         raise ValueError(f"the recording would overwrite {args.file}; give it another name")
 
-    graph = gr.top_block("memfec tx")
-    sink = radio.sink(args)
-    graph.connect(
-        link.transmitter(graph, data, args.repeat), blocks.multiply_const_cc(AMPLITUDE), sink
-    )
     count = packets.count_for(len(data))
     frames = args.repeat * (packets.LEAD_IN + count + packets.LEAD_OUT)
     symbols = frames * link.link_code().n + (frames + 1) * len(waveform.PREAMBLE)
     samples = symbols * waveform.SAMPLES_PER_SYMBOL
     if args.sigmf:
         radio.require_room(args.sigmf, samples)
+
+    graph = gr.top_block("memfec tx")
+    sink = radio.sink(args)
+    graph.connect(
+        link.transmitter(graph, data, args.repeat), blocks.multiply_const_cc(AMPLITUDE), sink
+    )
     run_to_end(graph)
 
     if args.json:
