@@ -114,6 +114,7 @@ def test_a_frame_comes_out_while_the_pipe_is_still_open():
         ("encode absent data", "absent"),
         ("encode --modulation qpsk --format s8 sent.f32 data", "needs --format cf32"),
         ("decode --sigma -1 sent.f32 data", "sigma"),
+        ("decode --source 0.5j,0.1 sent.f32 data", "probabilities"),
         ("decode --llr --taps 1,0.5 sent.f32 data", "taps"),
         ("decode --format bits sent.f32 back", "bytes of 0 and 1"),
     ],

@@ -59,6 +59,8 @@ def _keywords(args: argparse.Namespace) -> dict[str, Any]:
         keywords.update(taps=args.taps, delay=0)
     if args.source is not None:
         learn = args.source == "learn"
+        if not learn and any(chance.imag for chance in args.source):
+            raise ValueError("--source takes probabilities, such as 0.9,0.1")
         keywords["source"] = args.source if learn else source_model.markov(args.source)
     if args.iterations is not None:
         keywords["iterations"] = args.iterations
