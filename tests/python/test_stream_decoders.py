@@ -275,6 +275,18 @@ def test_setters_replace_the_receivers_models():
     assert (decoder.source(), decoder.noise(), decoder.taps().tolist()) == (None, IMPULSES, TAPS)
 
 
+def test_a_file_of_taps_brings_its_delay_unless_one_is_given(tmp_path):
+    bits = random_bits(CODE, 3)
+    samples = through_channel(CODE, bits, GAUSSIAN)
+    for delay in (0, 1):
+        memfec.save_models(tmp_path / f"{delay}.json", taps=TAPS, delay=delay)
+    overridden = memfec.turbo_ldpc_decoder(CODE, noise=GAUSSIAN, taps=tmp_path / "1.json", delay=0)
+    replaced = memfec.turbo_ldpc_decoder(CODE, noise=GAUSSIAN, taps=TAPS, delay=1)
+    replaced.set_taps(tmp_path / "0.json")
+    for decoder in (overridden, replaced):
+        assert np.array_equal(run(samples, decoder).items, bits.ravel())
+
+
 def test_frame_tags_realign_after_reconfiguring_empties_the_buffers():
     bits = random_bits(SHORT, 7)
     starts = [tag(frame * SHORT.n, "start") for frame in range(7)]

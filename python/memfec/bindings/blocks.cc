@@ -166,7 +166,8 @@ void set_taps(decoder_block& block, const py::object& taps)
     options.taps = given.taps;
     options.learn_taps = given.learn_taps;
     // Taps from a file bring their own delay; a list keeps the old one if it can.
-    if (given.delay != 0 || std::size_t(options.delay) >= given.taps.size())
+    if (bindings::is_name_or_path(taps) ||
+        std::size_t(options.delay) >= given.taps.size())
         options.delay = given.delay;
     block.set_options(options);
 }

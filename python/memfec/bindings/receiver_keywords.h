@@ -67,6 +67,11 @@ inline modulation modulation_keyword(const py::handle& value)
     return modulation::constellation(points);
 }
 
+inline bool is_name_or_path(const py::handle& value)
+{
+    return py::isinstance<py::str>(value) || py::hasattr(value, "__fspath__");
+}
+
 //! For source, noise or taps given as "learn", or as the path of a model file.
 inline void
 read_named_model(const std::string& name, const std::string& word, receiver_options& o)
@@ -101,9 +106,7 @@ read_named_model(const std::string& name, const std::string& word, receiver_opti
 inline bool
 read_link_keyword(const std::string& name, const py::handle& value, receiver_options& o)
 {
-    const bool is_named =
-        py::isinstance<py::str>(value) || py::hasattr(value, "__fspath__");
-    if (is_named && (name == "source" || name == "noise" || name == "taps"))
+    if (is_name_or_path(value) && (name == "source" || name == "noise" || name == "taps"))
         read_named_model(
             name,
             py::module_::import("os").attr("fsdecode")(value).cast<std::string>(),
@@ -205,6 +208,9 @@ inline receiver_options receiver_options_from(const py::dict& keywords)
             !read_method_keyword(name, value, options))
             read_window_keyword(name, value, options.window);
     }
+    // An explicit delay overrides a taps file's, whichever keyword came first.
+    if (keywords.contains("delay") && !keywords["delay"].is_none())
+        options.delay = whole_keyword("delay", keywords["delay"]);
     return options;
 }
 
