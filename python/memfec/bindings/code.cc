@@ -198,10 +198,8 @@ PYBIND11_MODULE(_code, m)
              py::arg("where") = py::none(),
              "The same code, with a sequence added modulo 2 from the start of each "
              "frame.\n\nsequence is 'ccsds', 'ccsds-17', 'ccsds-tc', 'dvbs2', or bits, "
-             "which repeat "
-             "if "
-             "they are too few. where is 'before' or 'after' the encoder; by default "
-             "before for 'dvbs2', and otherwise after.")
+             "which repeat if they are too few. where is 'before' or 'after' the "
+             "encoder; by default before for 'dvbs2', and otherwise after.")
         .def("__repr__", [](const code& self) {
             const std::string& name = self.structure().name;
             const auto fsdecode = py::module_::import("os").attr("fsdecode");

@@ -81,8 +81,7 @@ PYBIND11_MODULE(_convolutional, m)
              py::arg("tail"),
              "The block code whose frames are k information bits and a tail.\n\n"
              "tail='exact' returns the encoder to its zero state. tail='zero' encodes "
-             "zeros "
-             "and sends only their parity bits, which leaves an error floor.")
+             "zeros and sends only their parity bits, which leaves an error floor.")
         .def("__repr__", &convolutional_code_repr);
     m.def("load", &load_convolutional_code);
 }

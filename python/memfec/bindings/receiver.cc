@@ -283,7 +283,4 @@ PYBIND11_MODULE(_receiver, m)
     m.def("instruction_sets",
           &instruction_sets,
           "The sets that this CPU runs, best first.");
-    m.def("receiver_keywords",
-          &bindings::receiver_keywords,
-          "Every keyword that a receiver takes.");
 }

@@ -10,9 +10,10 @@ namespace gr::memfec::bindings {
 
 /*!
  * Defines the Python class `decoder`, for a code that sends its matrix's columns in
- * order, from a Peer that has Peer(code, alist_path, iterations) std::vector<int>
- * columns()             the columns whose decisions it returns int decode(const float*,
- * uint8_t*)     one frame of LLRs; returns its iterations
+ * order. A Peer has:
+ * - Peer(code, alist_path, iterations);
+ * - columns(), the columns whose decisions it returns;
+ * - decode(llrs, bits), which decodes one frame and returns its iterations.
  */
 template <class Peer>
 void bind_peer(py::module_& m)
