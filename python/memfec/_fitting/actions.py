@@ -74,10 +74,7 @@ def fit_source(args: argparse.Namespace) -> Report:
         model = fit(bits)
         entropy_rates = _chain_entropy_rates(bits, model)
     save_models(model_path, source=model)
-    curves = [{"label": ""}]
-    save_figure(
-        pictures.draw_source, picture_path, args.file.name, curves, bits, model, entropy_rates
-    )
+    save_figure(pictures.draw_source, picture_path, args.file.name, bits, model, entropy_rates)
     return {
         "model": str(model_path),
         "plot": str(picture_path),
@@ -109,7 +106,7 @@ def fit_recording(args: argparse.Namespace) -> Report:
 
     model = fit(noise)
     save_models(model_path, noise=model)
-    save_figure(pictures.draw_noise, picture_path, args.file.name, [{"label": ""}], noise, model)
+    save_figure(pictures.draw_noise, picture_path, args.file.name, noise, model)
     return {
         "model": str(model_path),
         "plot": str(picture_path),

@@ -84,13 +84,14 @@ def noise_gain(
     frames = random.integers(0, 2, (count, code.k), dtype=np.uint8)
     symbols = 2 * code.encode(frames).astype(np.float32) - 1
     starts = random.integers(0, second.size - code.n, (count, 1))
-    looped = second[starts + np.arange(code.n)]
+    stretches = second[starts + np.arange(code.n)]
 
     def fer_with(told: noise_model) -> Callable[[float], float]:
         def fer_at(ebn0: float) -> float:
             sigma = _sigma(code, ebn0)
             rx = receiver(code, noise=told.with_sigma(told.sigma * sigma))
-            return float(np.mean((rx.decode(symbols + sigma * looped).bits != frames).any(axis=1)))
+            decoded = rx.decode(symbols + sigma * stretches).bits
+            return float(np.mean((decoded != frames).any(axis=1)))
 
         return fer_at
 

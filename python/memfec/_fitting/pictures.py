@@ -18,11 +18,7 @@ _MOST_POINTS = 1500
 
 
 def draw_source(
-    figure: Figure,
-    _curves: list[Any],
-    bits: NDArray[np.uint8],
-    model: source_model,
-    entropy_rates: list[float],
+    figure: Figure, bits: NDArray[np.uint8], model: source_model, entropy_rates: list[float]
 ) -> None:
     figure.set_size_inches(11, 4.6)
     along, records = figure.subplots(1, 2)
@@ -58,9 +54,7 @@ def _draw_survival(axes: Any, values: NDArray[Any], **style: Any) -> None:
         axes.loglog(np.sort(values)[::-1][ranks - 1], ranks / values.size, **style)
 
 
-def draw_noise(
-    figure: Figure, _curves: list[Any], noise: NDArray[Any], model: noise_model
-) -> None:
+def draw_noise(figure: Figure, noise: NDArray[Any], model: noise_model) -> None:
     figure.set_size_inches(11, 7.5)
     figure.subplots_adjust(hspace=0.3, wspace=0.25)
     (trace, tails), (bursts, spectrum) = figure.subplots(2, 2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -69,15 +69,15 @@ def _fonts_for(text: str) -> tuple[list[str], set[str]]:
 
 
 def save_figure(
-    draw: Callable[..., None], path: Path, title: str, curves: list[Any], *arguments: Any
+    draw: Callable[..., None], path: Path, title: str, *arguments: Any, labels: Iterable[str] = ()
 ) -> None:
-    """Calls draw(figure, curves, *arguments), and saves the figure."""
+    """Calls draw(figure, *arguments), and saves it in fonts that hold the title and labels."""
     check_picture_path(path)
-    families, missing = _fonts_for(title + "".join(curve["label"] for curve in curves))
+    families, missing = _fonts_for(title + "".join(labels))
     with matplotlib.rc_context({**_STYLE, "font.family": families}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(7, 4.6), dpi=100)
-        draw(figure, curves, *arguments)
+        draw(figure, *arguments)
         if title:
             figure.axes[0].set_title(literal(title))
         figure.savefig(path, bbox_inches="tight")

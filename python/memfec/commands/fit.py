@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Fits a model to a file or to a recording of noise, and estimates its gain.
+"""Fit a model to a file or to a recording of noise, and estimate its gain.
 
   memfec fit source telemetry.bin                   writes telemetry-source.json and .png
   memfec fit noise hum.wav --band 4000 12000        writes hum-noise.json and .png

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws the results of memfec sim.
+"""Draw the results of memfec sim.
 
   memfec plot run.json                       frame error rates, to run.png
   memfec plot old.json new.json -o both.svg  several runs in one picture
@@ -83,6 +83,6 @@ def run(args: argparse.Namespace) -> int:
     output = args.output or Path(f"{args.results[0].stem}{ending}.png")
     title = runs[0]["title"] if args.title is None else args.title
     draw, *arguments = _drawing(args)
-    save_figure(draw, output, title, curves, *arguments)
+    save_figure(draw, output, title, curves, *arguments, labels=(c["label"] for c in curves))
     print(f"The picture is in {output}.")
     return 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures error rates by simulation, on this machine or on a cluster.
+"""Measure error rates by simulation, on this machine or on a cluster.
 
 Describe the experiment in a TOML file, by flags, or both; flags win.
 
@@ -120,7 +120,9 @@ def _write(args: argparse.Namespace, results: Table) -> None:
         from .._simulator.figures import save_figure
         from .._simulator.plots import draw_curves
 
-        save_figure(draw_curves, args.plot, results["title"], results["curves"], "fer")
+        curves = results["curves"]
+        labels = [curve["label"] for curve in curves]
+        save_figure(draw_curves, args.plot, results["title"], curves, "fer", labels=labels)
     if args.json:
         sys.stdout.write(files.json_text(results))
     elif args.output:
