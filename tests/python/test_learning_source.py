@@ -5,6 +5,7 @@ import pytest
 from gnuradio import memfec
 from learning_data import picture, telemetry
 from learning_links import CODE, RANDOM, STICKY, cut_into_frames, draw_frames, gaussian, lost, send
+from links import receive, transmit
 
 
 def test_a_chain_and_its_order_are_learned_from_llrs_where_no_frame_decodes_plain():
@@ -33,6 +34,14 @@ def test_a_change_of_source_loses_no_frame_that_plain_decoding_gets(stay):
         assert rx.source is None
     else:
         assert rx.source.probabilities == pytest.approx(after.probabilities, abs=0.01)
+
+
+def test_a_source_is_learned_beside_known_noise_states():
+    link = transmit(CODE, 1.0, 40, source=STICKY, bursts=True)
+    assert receive(CODE, link, source=None, noise_method="genie").ok.sum() <= 2
+    rx = memfec.receiver(CODE, source="learn", noise=link.models["noise"], noise_method="genie")
+    assert lost(rx.decode(link.samples, states=link.states), link.bits).sum() <= 1
+    assert rx.source.probabilities == pytest.approx(STICKY.probabilities, abs=0.02)
 
 
 def test_a_model_of_blank_frames_finds_none_in_mere_noise():

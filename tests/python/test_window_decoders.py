@@ -168,6 +168,7 @@ def test_bits_do_not_depend_on_threads_or_the_instruction_set(monkeypatch):
         (ZERO, dict(window=300, window_stop="all"), "ipsc"),
         (ZERO, dict(window_method="lrl1"), "needs? window"),
         (ZERO, dict(window=300, schedule="flooding"), "layered"),
+        (ZERO, dict(window=300, source="learn", source_method="serial"), "use bcjr"),
         (memfec.load_code("peg-2048-1024"), dict(window=300), "convolutional"),
     ],
 )

@@ -38,6 +38,10 @@ void frame_window::add(const frame_batch& batch, std::size_t frame, int64_t posi
     d_values_per_frame = batch.values_per_frame;
     const uint8_t* const bits = batch.output.bits + frame * d_code.k();
     d_values.insert(d_values.end(), batch.frame(frame), batch.frame(frame + 1));
+    if (batch.kind != input_kind::llrs && batch.side.states) {
+        const uint8_t* const states = batch.side.states + frame * d_samples;
+        d_known_states.insert(d_known_states.end(), states, states + d_samples);
+    }
     d_bits.insert(d_bits.end(), bits, bits + d_code.k());
     d_ok.push_back(batch.output.ok[frame]);
     d_positions.push_back(position);
@@ -50,6 +54,7 @@ void frame_window::trim(std::size_t frames)
         rows.erase(rows.begin(), rows.begin() + dropped * width);
     };
     drop(d_values, d_values_per_frame);
+    drop(d_known_states, d_known_states.empty() ? 0 : d_samples);
     drop(d_bits, d_code.k());
     drop(d_ok, 1);
     drop(d_positions, 1);
@@ -58,6 +63,7 @@ void frame_window::trim(std::size_t frames)
 frame_batch frame_window::batch()
 {
     frame_batch frames{ d_kind, d_values.data(), d_values_per_frame, size(), {}, {} };
+    frames.side.states = d_known_states.empty() ? nullptr : d_known_states.data();
     frames.output.bits = d_bits.data();
     frames.output.ok = d_ok.data();
     return frames;

@@ -54,6 +54,8 @@ private:
     input_kind d_kind = input_kind::llrs;
     std::size_t d_values_per_frame = 0;
     std::vector<float> d_values;
+    //! Empty unless the samples come with their true noise states.
+    std::vector<uint8_t> d_known_states;
     std::vector<uint8_t> d_bits;
     std::vector<uint8_t> d_ok;
     std::vector<int64_t> d_positions;

@@ -38,6 +38,10 @@ receiver_options checked_for_learning(receiver_options o)
     refuse_learning_if(o.source && o.source->records() &&
                            o.source->order() > record_model::order,
                        "the chain beside a record model has at most order 8");
+    // These sources reach a decoder only once a frame needs them: too late to refuse.
+    refuse_learning_if((o.learn_source || (o.source && o.source->records())) &&
+                           o.source_method == source_method::serial && o.window.size != 0,
+                       "source_method serial does not work in a window; use bcjr");
     o.learn_noise = !o.noise;
     return o;
 }
