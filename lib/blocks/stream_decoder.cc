@@ -10,7 +10,7 @@
 
 #include <gnuradio/io_signature.h>
 
-#include <cstring>
+#include <algorithm>
 
 namespace gr::memfec {
 namespace {

@@ -69,7 +69,8 @@ void training_data::append(const training_data& more)
 
 channel_fitter::channel_fitter(const code& code, const receiver_options& options)
     : d_modulation(options.modulation),
-      d_bits_per_symbol(static_cast<double>(code.k()) / d_modulation.symbols(code.n())),
+      d_information_per_symbol(static_cast<double>(code.k()) /
+                               d_modulation.symbols(code.n())),
       d_learns_shape(options.learn_taps)
 {
     // Only the trellis over noise states and echoes gains from a longer channel.
@@ -90,7 +91,7 @@ double channel_fitter::threshold_snr(int dimensions) const
 {
     // Shannon's limit, and 1.8 dB. BPSK uses one dimension of a complex sample.
     const int used = d_modulation.is_bpsk() ? 1 : 2;
-    return 1.5 * (std::exp2(2 * d_bits_per_symbol / used) - 1) * used / dimensions;
+    return 1.5 * (std::exp2(2 * d_information_per_symbol / used) - 1) * used / dimensions;
 }
 
 //! About 9 dB below the noise at the threshold.

@@ -6,8 +6,6 @@
 #include <gnuradio/memfec/code.h>
 #include <gnuradio/memfec/receiver_options.h>
 
-#include <optional>
-
 namespace gr::memfec {
 
 //! Sample i is the sum of taps[j] * symbol[i + delay - j], plus noise.
@@ -79,7 +77,7 @@ private:
     noise_fitter noise_fitter_for(const channel_estimate& estimate, int dimensions);
 
     memfec::modulation d_modulation;
-    double d_bits_per_symbol;
+    double d_information_per_symbol;
     bool d_learns_shape;
     noise_fitter::settings d_limits;
     path_sampler d_sampler;

@@ -233,7 +233,7 @@ void learning_receiver::rescue_stranger(const frame_batch& frame)
         again.keep_successes();
         return *frame.output.ok != 0;
     };
-    if (d_spare_works && try_spare())
+    if (d_spare_is_current && try_spare())
         return;
     const auto found = d_channel->study_stranger(samples);
     if (!found)
@@ -244,7 +244,7 @@ void learning_receiver::rescue_stranger(const frame_batch& frame)
         first_try_options(d_channel->options_for_decoding(found->channel)));
     d_spare->set_source(d_decoder.source() || !d_options.learn_source ? d_decoder.source()
                                                                       : found->source);
-    d_spare_works = true;
+    d_spare_is_current = true;
     try_spare();
 }
 
@@ -326,7 +326,7 @@ void learning_receiver::use_channel()
     d_decoder.set_channel(
         first_try_options(d_channel->options_for_decoding(d_channel->estimate())));
     d_first_try_changed_at = d_frame;
-    d_spare_works = false;
+    d_spare_is_current = false;
     ++d_model_changes;
 }
 

@@ -64,7 +64,7 @@ private:
     std::optional<channel_learner> d_channel;
     //! Has the channel of the last stranger; see channel_learner::is_stranger.
     std::optional<two_try_decoder> d_spare;
-    bool d_spare_works = false;
+    bool d_spare_is_current = false;
 
     bit_history d_history;
     source_fitter d_source_fitter;

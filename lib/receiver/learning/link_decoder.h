@@ -35,6 +35,7 @@ public:
     link_decoder(const code& code, const receiver_options& options, int reported_states);
 
     const fixed_receiver& engine() const { return d_engine; }
+    const frame_sizes& sizes() const { return d_sizes; }
     //! Falls back on equalizer `auto` if the chosen one cannot take these models.
     void set_models(const receiver_options& options);
     void decode(frame_batch batch);

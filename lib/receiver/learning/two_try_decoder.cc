@@ -42,17 +42,13 @@ void keep_wanted(const frame_subset& again,
                  const std::vector<bool>& wanted)
 {
     const decode_output& second = again.batch().output;
-    const std::vector<uint8_t> ok(second.ok, second.ok + frames.size());
     for (std::size_t i = 0; i < frames.size(); ++i) {
-        second.ok[i] = wanted[i];
         if (second.edge_updates)
             whole.output.edge_updates[frames[i]] = second.edge_updates[i] +=
                 whole.output.edge_updates[frames[i]];
-    }
-    again.keep_successes();
-    for (std::size_t i = 0; i < frames.size(); ++i)
         if (wanted[i])
-            whole.output.ok[frames[i]] = ok[i];
+            again.keep(i);
+    }
 }
 
 //! Such a frame's information bits may well be right, though some check fails.
@@ -69,12 +65,8 @@ bool nearly_decoded(const float* llrs, std::size_t count)
 two_try_decoder::two_try_decoder(const code& code,
                                  const receiver_options& options,
                                  int reported_states)
-    : d_code(code),
-      d_options(options), d_sizes{ std::size_t(code.n()),
-                                   std::size_t(code.k()),
-                                   std::size_t(options.modulation.symbols(code.n())),
-                                   std::size_t(reported_states) },
-      d_plain(code, options, reported_states)
+    : d_code(code), d_options(options), d_plain(code, options, reported_states),
+      d_sizes(d_plain.sizes())
 {
 }
 

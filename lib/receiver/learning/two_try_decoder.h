@@ -58,8 +58,8 @@ private:
 
     code d_code;
     receiver_options d_options;
-    frame_sizes d_sizes;
     link_decoder d_plain;
+    frame_sizes d_sizes;
     std::optional<source_model> d_source;
     std::optional<link_decoder> d_with_source;
     std::optional<link_decoder> d_with_own_chain;

@@ -5,7 +5,6 @@
 #include <gnuradio/memfec/receiver_options.h>
 
 #include <memory>
-#include <vector>
 
 namespace gr::memfec {
 

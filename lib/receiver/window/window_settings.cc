@@ -99,8 +99,7 @@ window_settings stream_window_settings(const check_polynomials& code,
         window.method == window_method::zigzag)
         throw std::invalid_argument(
             "lrl1, lrl2 and zigzag go back over bits that a stream has already given "
-            "out; "
-            "use window_method adaptive, base or pipeline, or a terminated code");
+            "out; use window_method adaptive, base or pipeline, or a terminated code");
     if (window.size == 0 && window.method == window_method::pipeline)
         window.size = static_cast<int>(
             std::clamp<int64_t>(int64_t{ window.iterations } * (code.memory + 1),
