@@ -7,6 +7,7 @@
 #include "blocks/decoded_output.h"
 #include "blocks/decoder_base.h"
 #include "blocks/scheduling.h"
+#include "receiver/settle_options.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -296,9 +297,7 @@ typename basic_dfe_ldpc_decoder<Sample>::sptr basic_dfe_ldpc_decoder<Sample>::ma
     receiver_options settled = options;
     if (settled.equalizer == equalizer::automatic)
         settled.equalizer = equalizer::joint_dfe;
-    if (settled.equalizer != equalizer::joint_dfe &&
-        settled.equalizer != equalizer::joint_dfe_late &&
-        settled.equalizer != equalizer::dfe)
+    if (!feeds_back(settled.equalizer))
         throw std::invalid_argument(
             "dfe_ldpc_decoder's equalizer is joint_dfe, "
             "joint_dfe_late or dfe; turbo_ldpc_decoder has the others");

@@ -23,9 +23,9 @@ constexpr int most_limit_branches = 16384;
 double log_weight(const trellis_frames& frames)
 {
     trellis_runner<float> runner = frames.runner();
-    std::vector<float> answers;
+    std::vector<float> answers, forward;
     const trellis_pass<float> pass =
-        frames.run(runner, std::vector<float>(frames.bits.size()), answers);
+        frames.run(runner, std::vector<float>(frames.bits.size()), answers, &forward);
     const trellis_shape& shape = pass.shape;
     const int lanes = frames.lanes(), hidden = shape.hidden_states;
     std::vector<float> onward(hidden);
@@ -37,7 +37,7 @@ double log_weight(const trellis_frames& frames)
     double total = 0;
     for (int step = frame_plan::margin; step < frames.steps; ++step) {
         float before[max_lanes] = {}, after[max_lanes] = {};
-        const float* weight = pass.workspace + step * shape.states() * lanes;
+        const float* weight = forward.data() + step * shape.states() * lanes;
         for (int state = 0; state < shape.states(); ++state, weight += lanes) {
             for (int lane = 0; lane < lanes; ++lane)
                 before[lane] += weight[lane];

@@ -79,7 +79,7 @@ public:
         std::vector<std::vector<int>> counts(d_classes, std::vector<int>(bins + 1));
         const int steps = d_groups[0].steps;
         const std::size_t row = d_groups[0].bits.size() / steps;
-        std::vector<float> priors(steps * row), answers;
+        std::vector<float> priors(steps * row), answers, forward;
         trellis_runner<float> runner = d_groups[0].runner();
 
         for (std::size_t group = 0; group < d_groups.size(); ++group) {
@@ -89,9 +89,9 @@ public:
                 for (std::size_t i = step * row; i < (step + 1) * row; ++i)
                     priors[i] = llrs[d_ranks[group][i]] * (2 * frames.bits[i] - 1);
             }
-            const trellis_pass<float> pass = frames.run(runner, priors, answers);
+            frames.run(runner, priors, answers, d_looks_back_only ? &forward : nullptr);
             if (d_looks_back_only)
-                predict_from_the_past(frames, pass.workspace, answers);
+                predict_from_the_past(frames, forward.data(), answers);
             for (int step = frame_plan::margin; step < steps - frame_plan::margin; ++step)
                 for (std::size_t i = step * row; i < (step + 1) * row; ++i)
                     ++counts[d_class_at[step]][bin_of(answers[i])];

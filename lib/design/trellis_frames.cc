@@ -124,15 +124,20 @@ frame_plan::frame_plan(double branches, int most_branches, int symbols)
 
 trellis_pass<float> trellis_frames::run(trellis_runner<float>& runner,
                                         const std::vector<float>& priors,
-                                        std::vector<float>& answers) const
+                                        std::vector<float>& answers,
+                                        std::vector<float>* forward) const
 {
     const flush_denormals fast;
     answers.resize(priors.size());
-    const trellis_pass<float> pass = runner.pass(metrics.data(),
-                                                 metrics_vary ? steps : 1,
-                                                 metrics_vary ? 1 : 0,
-                                                 priors.data(),
-                                                 answers.data());
+    trellis_pass<float> pass = runner.pass(metrics.data(),
+                                           metrics_vary ? steps : 1,
+                                           metrics_vary ? 1 : 0,
+                                           priors.data(),
+                                           answers.data());
+    if (forward) {
+        forward->resize(std::size_t(steps) * model.shape.states() * lanes());
+        pass.forward_weights = forward->data();
+    }
     kernels.run(pass);
     return pass;
 }

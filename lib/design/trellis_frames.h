@@ -45,11 +45,12 @@ struct trellis_frames {
     {
         return { model, steps, std::size_t(lanes()) };
     }
-    //! Priors and answers are laid out like `bits`. The result's workspace holds the
+    //! Priors and answers are laid out like `bits`. `forward`, if given, gets the
     //! weights before each step, [step][state][lane].
     trellis_pass<float> run(trellis_runner<float>& runner,
                             const std::vector<float>& priors,
-                            std::vector<float>& answers) const;
+                            std::vector<float>& answers,
+                            std::vector<float>* forward) const;
 };
 
 trellis_frames draw_source_frames(const source_model& source, int first_frame, int steps);

@@ -34,11 +34,11 @@ HWY_FLATTEN HWY_NOINLINE void update_band_checks(Degree degree,
         T* const messages = all_messages + check;
         const auto due = hn::AndNot(hn::FirstN(D(), std::max(first - check, 0)),
                                     hn::FirstN(D(), std::min(end - check, lanes)));
-        repeat(degree, [&](int i) HWY_ATTR {
+        repeat(degree, [&](int i) MEMFEC_INLINED {
             inputs[i] = subtract_beliefs(hn::LoadU(D(), rows[i] + check),
                                          hn::LoadU(D(), messages + i * layer.stride));
         });
-        rule(degree, inputs, [&](int i, V answer) HWY_ATTR {
+        rule(degree, inputs, [&](int i, V answer) MEMFEC_INLINED {
             T* const belief = rows[i] + check;
             T* const message = messages + i * layer.stride;
             const V old = hn::LoadU(D(), message);
@@ -66,7 +66,7 @@ void update_band_layer(const band_layer& layer,
         update_band_checks(layer.degree, layer, rule, first, end, beliefs, messages);
     } else {
         const fast_rule<D> rule{ D() };
-        const auto update = [&](auto degree) HWY_ATTR {
+        const auto update = [&](auto degree) MEMFEC_INLINED {
             update_band_checks(degree, layer, rule, first, end, beliefs, messages);
         };
         with_degree(layer.degree, update);

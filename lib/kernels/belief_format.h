@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace gr::memfec {
@@ -8,6 +9,7 @@ namespace gr::memfec {
 //! One bit for each lane of a vector.
 using lane_mask = uint64_t;
 constexpr int max_lanes = 64;
+constexpr std::size_t cache_line = 64;
 
 //! How a number type holds LLRs. A belief of zero or more decides for 1.
 template <class T>

@@ -49,14 +49,16 @@ struct sample_vector {
         if (!complex)
             return hn::Mul(along, along);
         const float_vector across = hn::Sub(imaginary, hn::Set(float_tag(), mean.imag()));
-        return hn::MulAdd(along, along, hn::Mul(across, across));
+        return hn::Add(hn::Mul(along, along), hn::Mul(across, across));
     }
 };
 
+// No fused multiply-add: SSE4 has none, and every set should round alike.
 HWY_INLINE float_vector term_cost(const cost_term& term, float_vector squared_distance)
 {
     const float_tag d;
-    return hn::MulAdd(squared_distance, hn::Set(d, term.slope), hn::Set(d, term.offset));
+    return hn::Add(hn::Mul(squared_distance, hn::Set(d, term.slope)),
+                   hn::Set(d, term.offset));
 }
 
 HWY_NOINLINE float_vector mixture_cost(const branch_model& model,
@@ -88,49 +90,72 @@ HWY_INLINE float_vector state_cost(const branch_model& model,
                          : term_cost(model.terms[state], squared_distance);
 }
 
-template <class T>
-HWY_FLATTEN void
-weigh_branches(const branch_model& model, const sample_rows& rows, T* metrics)
+//! With fixed<> counts, the samples must be real, and each state's cost a single term.
+template <class T, class Paths, class States>
+HWY_FLATTEN HWY_NOINLINE void weigh_sized(const branch_model& model,
+                                          const sample_rows& rows,
+                                          Paths paths,
+                                          States states,
+                                          T* metrics)
 {
+    constexpr bool simple = !std::is_same_v<Paths, int>;
     const float_tag df;
     const hn::ScalableTag<T> d;
     // As many float vectors as fill one vector of T.
-    constexpr fixed<std::is_same_v<T, float> ? 1 : 4> parts;
-    const sample_rows samples = rows;
-    const int states = model.mixture ? 1 : static_cast<int>(model.terms.size());
-    const int paths = static_cast<int>(model.means.size());
-    vector_array<float_vector, int> costs(paths * states * parts);
+    constexpr int part_count = std::is_same_v<T, float> ? 1 : 4;
+    constexpr fixed<part_count> parts;
+    const sample_rows samples =
+        simple ? sample_rows{ rows.real, nullptr, nullptr, rows.length } : rows;
+    const auto branches = product(paths, states);
+    // Copies, which no byte store can change for all the compiler knows.
+    vector_array<std::complex<float>, Paths> means(paths);
+    vector_array<cost_term, States> terms(states);
+    repeat(paths, [&](int path) { means[path] = model.means[path]; });
+    repeat(states, [&](int s) { terms[s] = model.terms[s]; });
+    const auto all_costs = product(branches, parts);
+    vector_array<float_vector, std::decay_t<decltype(all_costs)>> costs(all_costs);
 
     for (std::size_t first = 0; first < samples.length; first += hn::Lanes(d)) {
-        sample_vector sample[parts];
-        float_vector least[parts];
+        sample_vector sample[part_count];
         auto any_erased = hn::FirstN(df, 0);
-        repeat(parts, [&](int p) HWY_ATTR {
+        repeat(parts, [&](int p) MEMFEC_INLINED {
             sample[p].load(samples, first + p * float_lanes);
-            least[p] = hn::Set(df, hwy::HighestValue<float>());
             any_erased = hn::Or(any_erased, sample[p].erased);
         });
         const bool whole = hn::AllFalse(df, any_erased);
-        for (int path = 0; path < paths; ++path) {
-            float_vector distance[parts];
-            repeat(parts, [&](int p) HWY_ATTR {
-                distance[p] =
-                    sample[p].squared_distance(model.means[path], samples.imaginary);
-            });
-            for (int s = 0; s < states; ++s)
-                repeat(parts, [&](int p) HWY_ATTR {
-                    float_vector cost = state_cost(
-                        model, samples, first + p * float_lanes, s, distance[p]);
-                    if (!whole)
-                        cost = hn::IfThenElse(
-                            sample[p].erased, hn::Set(df, model.erased_costs[s]), cost);
-                    costs[(path * states + s) * parts + p] = cost;
-                    least[p] = hn::Min(least[p], cost);
+        float_vector least[part_count];
+        const auto weigh = [&](auto erasures) MEMFEC_INLINED {
+            repeat(paths, [&](int path) MEMFEC_INLINED {
+                float_vector distance[part_count];
+                repeat(parts, [&](int p) MEMFEC_INLINED {
+                    distance[p] =
+                        sample[p].squared_distance(means[path], samples.imaginary);
                 });
-        }
+                repeat(states, [&](int s) MEMFEC_INLINED {
+                    repeat(parts, [&](int p) MEMFEC_INLINED {
+                        float_vector cost = simple ? term_cost(terms[s], distance[p])
+                                                   : state_cost(model,
+                                                                samples,
+                                                                first + p * float_lanes,
+                                                                s,
+                                                                distance[p]);
+                        if (erasures)
+                            cost = hn::IfThenElse(sample[p].erased,
+                                                  hn::Set(df, model.erased_costs[s]),
+                                                  cost);
+                        costs[(path * states + s) * parts + p] = cost;
+                        least[p] = path == 0 && s == 0 ? cost : hn::Min(least[p], cost);
+                    });
+                });
+            });
+        };
+        if (whole)
+            weigh(std::false_type());
+        else
+            weigh(std::true_type());
 
-        for (int branch = 0; branch < paths * states; ++branch) {
-            const auto excess = [&](int p) HWY_ATTR {
+        repeat(branches, [&](int branch) MEMFEC_INLINED {
+            const auto excess = [&](int p) MEMFEC_INLINED {
                 return hn::Min(hn::Sub(costs[branch * parts + p], least[p]),
                                hn::Set(df, weight_format<T>::max_cost));
             };
@@ -138,18 +163,41 @@ weigh_branches(const branch_model& model, const sample_rows& rows, T* metrics)
             if constexpr (std::is_same_v<T, float>) {
                 hn::StoreU(hn::Exp(df, hn::Neg(excess(0))), d, target);
             } else {
-                const auto steps = [&](int p) HWY_ATTR {
-                    return hn::Mul(excess(p),
-                                   hn::Set(df, belief_format<T>::steps_per_unit));
+                // Costs are unsigned, and rounding is signed.
+                constexpr int middle = 128;
+                const auto steps = [&](int p) MEMFEC_INLINED {
+                    return hn::Sub(
+                        hn::Mul(excess(p), hn::Set(df, belief_format<T>::steps_per_unit)),
+                        hn::Set(df, middle));
                 };
                 hn::StoreU(
                     hn::Add(round_to_bytes(d, steps(0), steps(1), steps(2), steps(3)),
-                            hn::Set(d, weight_format<T>::branch(0.0))),
+                            hn::Set(d, weight_format<T>::branch(0.0) - middle)),
                     d,
                     target);
             }
-        }
+        });
     }
+}
+
+template <class T>
+void weigh_branches(const branch_model& model, const sample_rows& rows, T* metrics)
+{
+    const int paths = static_cast<int>(model.means.size());
+    const int states = model.mixture ? 1 : static_cast<int>(model.terms.size());
+    if constexpr (worth_unrolling && std::is_same_v<T, int8_t>) {
+        const auto weigh_if = [&](auto fixed_paths, auto fixed_states) MEMFEC_INLINED {
+            const bool fits = paths == fixed_paths && states == fixed_states;
+            if (fits)
+                weigh_sized(model, rows, fixed_paths, fixed_states, metrics);
+            return fits;
+        };
+        if (!model.mixture && !rows.imaginary && !rows.slopes &&
+            (weigh_if(fixed<2>(), fixed<2>()) || weigh_if(fixed<4>(), fixed<1>()) ||
+             weigh_if(fixed<4>(), fixed<2>())))
+            return;
+    }
+    weigh_sized(model, rows, paths, states, metrics);
 }
 
 HWY_FLATTEN void
@@ -158,7 +206,7 @@ demap_binary(const branch_model& model, const sample_rows& samples, float* llrs)
     for (std::size_t first = 0; first < samples.length; first += float_lanes) {
         sample_vector sample;
         sample.load(samples, first);
-        const auto cost = [&](int bit) HWY_ATTR {
+        const auto cost = [&](int bit) MEMFEC_INLINED {
             return state_cost(
                 model,
                 samples,

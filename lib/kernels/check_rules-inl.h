@@ -19,12 +19,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {
 
+template <int N>
+constexpr fixed<(N - 3) / 2> pairs_after_three(fixed<N> /*degree*/)
+{
+    return {};
+}
+
+constexpr int pairs_after_three(int degree) { return (degree - 3) / 2; }
+
+template <int N>
+constexpr int inputs_kept(fixed<N> /*degree*/)
+{
+    return N;
+}
+
+constexpr int inputs_kept(int /*degree*/) { return 0; }
+
 /*!
  * Near sum-product in 8 bits, after approximate min*: the least certain bit hears all the
  * others, and they hear all inputs, their own included.
  *
- * Keeping only three minima takes more instructions, and loses 0.1 dB on 5G and CCSDS
- * codes, whose checks have many weak inputs.
+ * Keeping only three minima loses 0.1 dB on 5G and CCSDS codes, whose checks have many
+ * weak inputs.
  */
 template <class D>
 class fast_rule
@@ -32,88 +48,50 @@ class fast_rule
 public:
     using V = hn::Vec<D>;
 
-    explicit fast_rule(D /*d*/) : d_jacobian(DU()) {}
-
-    //! All that a check's answers depend on, besides each edge's own input.
-    struct summary {
-        V least;
-        V for_least;
-        V for_others;
-    };
-
-    //! input(edge) is called once for each edge.
-    template <class Degree, class Input>
-    HWY_INLINE summary summarize(Degree degree, Input input) const
-    {
-        const DU du;
-        const VU limit = hn::Set(du, belief_format<int8_t>::check_limit);
-        V sign = input(0);
-        VU least = hn::BitCast(du, hn::Abs(sign));
-        VU rest = limit;
-        repeat(degree, [&](int i) HWY_ATTR {
-            if (i == 0)
-                return;
-            const V value = input(i);
-            const VU size = hn::BitCast(du, hn::Abs(value));
-            const VU loser = hn::Max(least, size);
-            least = hn::Min(least, size);
-            rest = i == 1 ? loser : rough_box_plus(rest, loser);
-            sign = hn::Xor(sign, value);
-        });
-        rest = hn::Min(rest, limit);
-        if (degree % 2 == 1)
-            sign = hn::Not(sign);
-        return { hn::BitCast(D(), least),
-                 with_sign(rest, sign),
-                 with_sign(box_plus(least, rest), sign) };
-    }
-
-    static HWY_INLINE V answer(const summary& check, V input)
-    {
-        const V value = hn::IfThenElse(
-            hn::Eq(hn::Abs(input), check.least), check.for_least, check.for_others);
-        return hn::IfNegativeThenElse(input, hn::Neg(value), value);
-    }
+    explicit fast_rule(D /*d*/) : d_losses(hn::LoadDup128(DU(), losses)) {}
 
     template <class Degree, class Inputs, class Emit>
     HWY_INLINE void operator()(Degree degree, const Inputs& inputs, Emit emit) const
     {
         const summary check =
-            summarize(degree, [&](int i) HWY_ATTR { return inputs[i]; });
-        repeat(degree, [&](int i) HWY_ATTR { emit(i, answer(check, inputs[i])); });
+            summarize(degree, [&](int i) MEMFEC_INLINED { return inputs[i]; });
+        repeat(degree, [&](int i) MEMFEC_INLINED {
+            emit(i, answer(check, inputs[i], inputs[i]));
+        });
     }
 
     /*!
-     * Updates `count` checks, of which neighbours share no bit. Each is summarised before
-     * the one ahead of it is answered, which hides the summary's long chain of
-     * dependencies.
+     * Updates `count` checks in turn.
      *
-     * `checks` has belief(check, edge), message(check, edge), look_ahead(check) and
-     * store(check, edge, belief, message, answer).
+     * `checks` has belief(check, edge), which is an address, message(check, edge),
+     * look_ahead(check), and store(check, edge, address, belief, message, answer).
      */
     template <class Degree, class Checks>
-    HWY_INLINE void update_in_turn(Degree degree, int count, const Checks& checks) const
+    HWY_INLINE void update(Degree degree, std::size_t count, const Checks& checks) const
     {
-        const auto summary_of = [&](int check) HWY_ATTR {
-            return summarize(degree, [&](int i) HWY_ATTR {
-                return hn::SaturatedSub(checks.belief(check, i),
-                                        checks.message(check, i));
-            });
-        };
-        summary next = summary_of(0);
-        for (int check = 0; check < count; ++check) {
-            const summary current = next;
+        // Short checks keep their inputs in registers. The rest is cheaper to load again.
+        constexpr int kept = inputs_kept(Degree());
+        V inputs[kept + 1];
+        int8_t* addresses[kept + 1];
+        for (std::size_t check = 0; check < count; ++check) {
             checks.look_ahead(check);
-            if (check + 1 < count)
-                next = summary_of(check + 1);
-            repeat(degree, [&](int i) HWY_ATTR {
-                const V belief = checks.belief(check, i);
+            const summary all = summarize(degree, [&](int i) MEMFEC_INLINED {
+                int8_t* const address = checks.belief(check, i);
+                const V input =
+                    hn::SaturatedSub(hn::LoadU(D(), address), checks.message(check, i));
+                if constexpr (kept > 0) {
+                    addresses[i] = address;
+                    inputs[i] = input;
+                }
+                return input;
+            });
+            repeat(degree, [&](int i) MEMFEC_INLINED {
+                int8_t* const address = kept ? addresses[i] : checks.belief(check, i);
+                const V belief = hn::LoadU(D(), address);
                 const V message = checks.message(check, i);
-                checks.store(check,
-                             i,
-                             belief,
-                             message,
-                             answer(current, hn::SaturatedSub(belief, message)));
+                const V input = kept ? inputs[i] : hn::SaturatedSub(belief, message);
+                const V reply = answer(all, input, hn::Sub(message, belief));
+                checks.store(check, i, address, belief, message, reply);
             });
         }
     }
@@ -122,27 +100,95 @@ private:
     using DU = hn::RebindToUnsigned<D>;
     using VU = hn::Vec<DU>;
 
-    //! Leaves out ln(1 + e^-(a + b)), which matters only when both are small.
-    HWY_INLINE VU rough_box_plus(VU a, VU b) const
+    //! All that a check's answers depend on, besides each edge's own input.
+    struct summary {
+        //! The size of all inputs combined.
+        V all;
+        //! The least size, plus the size of the other inputs combined.
+        V least_and_rest;
+        //! Turns an input's sign into its answer's by exclusive or. Its other bits keep
+        //! the result from being zero, unless the input is saturated.
+        V flip;
+    };
+
+    //! input(edge) is called once for each edge.
+    template <class Degree, class Input>
+    HWY_INLINE summary summarize(Degree degree, Input input) const
     {
-        const VU smaller = hn::Min(a, b);
-        return hn::SaturatedSub(smaller, d_jacobian(hn::Sub(hn::Max(a, b), smaller)));
+        const VU limit = hn::Set(DU(), belief_format<int8_t>::check_limit);
+        V sign = hn::Zero(D());
+        const auto size = [&](int i) MEMFEC_INLINED {
+            const V value = input(i);
+            sign = hn::Xor(sign, value);
+            return hn::BitCast(DU(), hn::Abs(value));
+        };
+        VU least = size(0);
+        const auto loser_against_least = [&](VU other) MEMFEC_INLINED {
+            const VU loser = hn::Max(least, other);
+            least = hn::Min(least, other);
+            return loser;
+        };
+        VU rest = degree > 1 ? loser_against_least(size(1)) : limit;
+        if (degree > 2) {
+            // Inputs come in pairs. Of the pairs' larger halves only the least counts,
+            // since no other can be among the three least inputs. In the longest checks,
+            // the errors of such short cuts would add up.
+            const bool careful = degree > 19;
+            VU larger = rest;
+            const auto smaller_of_pair = [&](int i) MEMFEC_INLINED {
+                const VU a = size(i);
+                const VU b = size(i + 1);
+                larger = careful ? box_plus(larger, hn::Max(a, b))
+                                 : hn::Min(larger, hn::Max(a, b));
+                return hn::Min(a, b);
+            };
+            const int odd = degree % 2;
+            rest = loser_against_least(odd ? size(2) : smaller_of_pair(2));
+            repeat(pairs_after_three(degree), [&](int pair) MEMFEC_INLINED {
+                const VU loser = loser_against_least(smaller_of_pair(4 - odd + 2 * pair));
+                rest = careful ? box_plus(rest, loser) : rough_box_plus(rest, loser);
+            });
+            rest = box_plus(rest, larger);
+        }
+        rest = hn::Min(rest, limit);
+        return { hn::BitCast(D(), box_plus(least, rest)),
+                 hn::BitCast(D(), hn::Add(hn::Min(least, limit), rest)),
+                 hn::Xor(hn::BroadcastSignBit(sign),
+                         hn::Set(D(), degree % 2 == 1 ? -128 : 127)) };
     }
 
+    //! `wrapped` need only have the input's size, and may have wrapped round instead of
+    //! saturating: it is then still past the limit.
+    static HWY_INLINE V answer(const summary& check, V input, V wrapped)
+    {
+        // Only for the least input, and any that nearly tie, is the difference larger.
+        const V size =
+            hn::Max(check.all, hn::Sub(check.least_and_rest, hn::Abs(wrapped)));
+        return times_sign(size, hn::Xor(input, check.flip));
+    }
+
+    //! The smaller size; or, where the two are close, their mean less a loss.
     HWY_INLINE VU box_plus(VU a, VU b) const
     {
-        const VU smaller = hn::Min(a, b);
-        return hn::SaturatedSub(hn::Add(smaller, d_jacobian(hn::Add(a, b))),
-                                d_jacobian(hn::Sub(hn::Max(a, b), smaller)));
+        const VU mean = hn::AverageRound(a, b);
+        const VU loss = hn::TableLookupBytes(d_losses, hn::Min(mean, hn::Set(DU(), 15)));
+        return hn::Min(hn::Min(a, b), hn::Sub(mean, loss));
     }
 
-    static HWY_INLINE V with_sign(VU size, V sign)
+    //! With one loss for every mean.
+    static HWY_INLINE VU rough_box_plus(VU a, VU b)
     {
-        const V value = hn::BitCast(D(), size);
-        return hn::IfNegativeThenElse(sign, hn::Neg(value), value);
+        const VU loss = hn::Set(DU(), losses[15]);
+        return hn::Min(hn::Min(a, b), hn::SaturatedSub(hn::AverageRound(a, b), loss));
     }
 
-    jacobian_table<DU> d_jacobian;
+    //! For each mean. Equal sizes lose up to ln 2, which is 3.5 steps; somewhat more fits
+    //! unequal ones, and makes up for the inputs that are left out.
+    alignas(16) static constexpr uint8_t losses[16] = { 0, 1, 2, 2, 3, 3, 4, 4,
+                                                        4, 4, 4, 5, 5, 5, 5, 5 };
+    static_assert(belief_format<int8_t>::steps_per_unit == 5);
+
+    VU d_losses;
 };
 
 //! Every textbook rule, in float.
@@ -252,16 +298,17 @@ private:
     rule_settings d_settings;
 };
 
-//! Calls body(degree), as a fixed<> count for the degrees that most checks have.
+//! Calls body(degree), as a fixed<> count for the degrees that most checks have: 3 to 10,
+//! and the 19 of 5G's core.
 template <int Candidate = 3, class Body>
 HWY_INLINE void with_degree(int degree, Body body)
 {
-    if constexpr (Candidate > 10 || !worth_unrolling)
+    if constexpr (Candidate > 19 || !worth_unrolling)
         body(degree);
     else if (degree == Candidate)
         body(fixed<Candidate>());
     else
-        with_degree<Candidate + 1>(degree, body);
+        with_degree<Candidate == 10 ? 19 : Candidate + 1>(degree, body);
 }
 
 } // namespace gr::memfec::HWY_NAMESPACE

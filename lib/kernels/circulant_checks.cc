@@ -32,50 +32,41 @@ HWY_INLINE void repeat_first_vector(int8_t* buffer, int size)
     hn::StoreU(hn::LoadU(byte_tag(), buffer), byte_tag(), buffer + size);
 }
 
-//! Returns the belief that stood there.
-int8_t replace_belief(int8_t* buffer, int size, int position, int8_t belief)
+//! Exchanges `belief` with that of a check's bit.
+void swap_belief(int8_t* beliefs,
+                 int size,
+                 circulant_schedule::rotated column,
+                 int check,
+                 int8_t& belief)
 {
+    const int position = wrapped(column.start + check, size);
     if (position < byte_lanes)
-        buffer[size + position] = belief;
-    return std::exchange(buffer[position], belief);
+        beliefs[column.buffer + size + position] = belief;
+    std::swap(beliefs[column.buffer + position], belief);
 }
 
-//! One block row, and where its part of each array starts.
+//! A block row's vectors of checks, as fast_rule::update sees them.
+template <class Degree>
 struct block_row {
-    int size;
+    Degree degree;
     const circulant_edge* edges;
     const uint32_t* reads;
-    int8_t** columns;
-    int8_t** spares;
+    int8_t* beliefs;
     int8_t* messages;
-};
+    const int8_t* old_messages;
+    std::size_t old_stride;
 
-//! A block row's vectors of checks, as fast_rule::update_in_turn sees them.
-template <class Degree>
-struct check_vectors {
-    Degree degree;
-    block_row row;
-    vector_array<const int8_t*, Degree> sources;
-
-    check_vectors(Degree degree, const block_row& row)
-        : degree(degree), row(row), sources(degree)
+    HWY_INLINE int8_t* belief(std::size_t vector, int i) const
     {
-        repeat(degree, [&](int i) { sources[i] = row.columns[row.edges[i].column]; });
+        return beliefs + reads[vector * degree + i];
     }
-    HWY_INLINE int8_t* edge(std::size_t vector, int i) const
+    HWY_INLINE byte_vector message(std::size_t vector, int i) const
     {
-        return row.messages + (vector * degree + i) * byte_lanes;
-    }
-    HWY_INLINE byte_vector belief(std::size_t vector, int i) const
-    {
-        return hn::LoadU(byte_tag(), sources[i] + row.reads[vector * degree + i]);
-    }
-    HWY_INLINE byte_vector message(int vector, int i) const
-    {
-        return hn::LoadU(byte_tag(), edge(vector, i));
+        return hn::LoadU(byte_tag(), old_messages + vector * old_stride + i * byte_lanes);
     }
     HWY_INLINE void store(std::size_t vector,
                           int i,
+                          int8_t* /*address*/,
                           byte_vector belief,
                           byte_vector message,
                           byte_vector answer) const
@@ -84,88 +75,87 @@ struct check_vectors {
                         belief,
                         message,
                         answer,
-                        row.spares[i] + vector * byte_lanes,
-                        edge(vector, i));
+                        beliefs + vector * byte_lanes + edges[i].target,
+                        messages + (vector * degree + i) * byte_lanes);
     }
-    HWY_INLINE void look_ahead(int /*vector*/) const {}
+    HWY_INLINE void look_ahead(std::size_t /*vector*/) const {}
 };
 
 template <class Degree>
 HWY_FLATTEN HWY_NOINLINE void update_block_row(Degree degree,
-                                               const fast_rule<byte_tag>& shared_rule,
-                                               const block_row& row)
+                                               int size,
+                                               const circulant_edge* edges,
+                                               const uint32_t* reads,
+                                               const circulant_pass& pass)
 {
-    const fast_rule<byte_tag> rule = shared_rule;
-    const check_vectors<Degree> checks(degree, row);
-    rule.update_in_turn(degree, vectors_in(row.size), checks);
-    repeat(degree,
-           [&](int i) HWY_ATTR { repeat_first_vector(row.spares[i], checks.row.size); });
+    const bool first = pass.no_messages != nullptr;
+    const block_row<Degree> row{ degree,
+                                 edges,
+                                 reads,
+                                 pass.beliefs,
+                                 pass.messages,
+                                 first ? pass.no_messages : pass.messages,
+                                 first ? 0 : std::size_t{ byte_lanes } * degree };
+    fast_rule(byte_tag()).update(degree, vectors_in(size), row);
+    repeat(degree, [&](int i) MEMFEC_INLINED {
+        repeat_first_vector(row.beliefs + edges[i].target, size);
+    });
 }
 
-//! Adds what a second edge on one column changed to the output of the first.
-void merge_into_twin(const block_row& row, int second)
+void merge_twins(const circulant_schedule::merge merge, int size, int8_t* beliefs)
 {
     const byte_tag d;
-    const int size = row.size;
-    const circulant_edge edge = row.edges[second];
-    const int start = row.edges[edge.twin].start;
-    const int8_t* const before = row.columns[edge.column];
-    const int8_t* const after = row.spares[second];
-    int8_t* const target = row.spares[edge.twin];
     for (int check = 0; check < size; check += byte_lanes) {
+        const auto load = [&](circulant_schedule::rotated column) MEMFEC_INLINED {
+            return hn::LoadU(
+                d, beliefs + column.buffer + wrapped(column.start + check, size));
+        };
         const byte_vector change =
-            hn::SaturatedSub(hn::LoadU(d, after + wrapped(check + edge.twin_start, size)),
-                             hn::LoadU(d, before + wrapped(check + start, size)));
-        hn::StoreU(
-            hn::SaturatedAdd(hn::LoadU(d, target + check), change), d, target + check);
+            hn::SaturatedSub(load(merge.after), load(merge.before));
+        hn::StoreU(hn::SaturatedAdd(load({ merge.first_output, 0 }), change),
+                   d,
+                   beliefs + merge.target + check);
     }
-    repeat_first_vector(target, size);
+    repeat_first_vector(beliefs + merge.target, size);
 }
 
-void update_circulants(const circulant_schedule& schedule,
-                       int8_t** columns,
-                       int8_t** spares,
-                       int8_t* messages)
+void update_circulants(const circulant_schedule& schedule, const circulant_pass& whole)
 {
-    const fast_rule<byte_tag> rule{ byte_tag() };
     const int size = schedule.size;
-    block_row row{ size,    schedule.edges.data(), schedule.reads.data(), columns, spares,
-                   messages };
+    const circulant_edge* edges = schedule.edges.data();
+    const circulant_schedule::merge* merge = schedule.merges.data();
+    const uint32_t* reads = schedule.reads.data();
+    circulant_pass pass = whole;
     for (const circulant_schedule::layer layer : schedule.layers) {
         // A bit that is certainly zero leaves a check as if it were not there.
-        int8_t hidden = 0;
-        if (layer.missing_edge >= 0) {
-            const circulant_edge& edge = row.edges[layer.missing_edge];
-            const int position = wrapped(edge.start + layer.missing_check, size);
-            hidden = replace_belief(columns[edge.column], size, position, certainly_zero);
+        const int gap = layer.missing_edge;
+        int8_t hidden = certainly_zero;
+        if (gap >= 0)
+            swap_belief(
+                pass.beliefs, size, edges[gap].source, layer.missing_check, hidden);
+        with_degree(layer.degree, [&](auto degree) MEMFEC_INLINED {
+            update_block_row(degree, size, edges, reads, pass);
+        });
+        if (gap >= 0) {
+            swap_belief(pass.beliefs,
+                        size,
+                        { edges[gap].target, 0 },
+                        layer.missing_check,
+                        hidden);
+            const int vector = layer.missing_check / byte_lanes * layer.degree + gap;
+            pass.messages[vector * byte_lanes + layer.missing_check % byte_lanes] = 0;
         }
-        with_degree(layer.degree,
-                    [&](auto degree) HWY_ATTR { update_block_row(degree, rule, row); });
-        if (layer.missing_edge >= 0) {
-            replace_belief(spares[layer.missing_edge], size, layer.missing_check, hidden);
-            const int vector =
-                layer.missing_check / byte_lanes * layer.degree + layer.missing_edge;
-            row.messages[vector * byte_lanes + layer.missing_check % byte_lanes] = 0;
-        }
-
-        for (int i = 0; layer.has_twins && i < layer.degree; ++i)
-            if (row.edges[i].twin >= 0)
-                merge_into_twin(row, i);
-        for (int i = 0; i < layer.degree; ++i)
-            if (row.edges[i].twin < 0)
-                std::swap(columns[row.edges[i].column], spares[i]);
-        row.edges += layer.degree;
-        row.reads += layer.degree * vectors_in(size);
-        row.messages += layer.degree * vectors_in(size) * byte_lanes;
+        for (int i = 0; i < layer.merges; ++i)
+            merge_twins(*merge++, size, pass.beliefs);
+        edges += layer.degree;
+        reads += layer.degree * vectors_in(size);
+        pass.messages += layer.degree * vectors_in(size) * byte_lanes;
     }
 }
 
 template <class Degree>
-HWY_FLATTEN bool block_row_holds(Degree degree,
-                                 int size,
-                                 const circulant_edge* edges,
-                                 const uint32_t* reads,
-                                 int8_t* const* columns)
+HWY_FLATTEN bool
+block_row_holds(Degree degree, int size, const uint32_t* reads, const int8_t* beliefs)
 {
     const byte_tag d;
     byte_vector failed = hn::Zero(d);
@@ -173,8 +163,8 @@ HWY_FLATTEN bool block_row_holds(Degree degree,
     for (int check = 0; check < size; check += byte_lanes, reads += degree) {
         failed = hn::Or(failed, parity);
         parity = hn::Set(d, degree % 2 == 1 ? -1 : 0);
-        repeat(degree, [&](int i) HWY_ATTR {
-            parity = hn::Xor(parity, hn::LoadU(d, columns[edges[i].column] + reads[i]));
+        repeat(degree, [&](int i) MEMFEC_INLINED {
+            parity = hn::Xor(parity, hn::LoadU(d, beliefs + reads[i]));
         });
     }
     const auto within = hn::FirstN(d, (size - 1) % byte_lanes + 1);
@@ -182,25 +172,22 @@ HWY_FLATTEN bool block_row_holds(Degree degree,
         d, hn::Lt(hn::Or(failed, hn::IfThenElseZero(within, parity)), hn::Zero(d)));
 }
 
-bool circulants_hold(const circulant_schedule& schedule, int8_t* const* columns)
+bool circulants_hold(const circulant_schedule& schedule, int8_t* beliefs)
 {
     const int size = schedule.size;
     const circulant_edge* edges = schedule.edges.data();
-    const uint32_t* reads = schedule.resting_reads.data();
+    const uint32_t* reads = schedule.home_reads.data();
     bool holds = true;
     for (auto layer = schedule.layers.begin(); holds && layer != schedule.layers.end();
          ++layer) {
         int8_t hidden = certainly_zero;
         const auto swap_missing_bit = [&] {
-            if (layer->missing_edge < 0)
-                return;
-            const circulant_edge& edge = edges[layer->missing_edge];
-            const int position = wrapped(edge.resting_start + layer->missing_check, size);
-            hidden = replace_belief(columns[edge.column], size, position, hidden);
+            if (const int gap = layer->missing_edge; gap >= 0)
+                swap_belief(beliefs, size, edges[gap].home, layer->missing_check, hidden);
         };
         swap_missing_bit();
-        with_degree(layer->degree, [&](auto degree) HWY_ATTR {
-            holds = block_row_holds(degree, size, edges, reads, columns);
+        with_degree(layer->degree, [&](auto degree) MEMFEC_INLINED {
+            holds = block_row_holds(degree, size, reads, beliefs);
         });
         swap_missing_bit();
         edges += layer->degree;

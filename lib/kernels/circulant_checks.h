@@ -12,24 +12,32 @@ namespace gr::memfec {
  * lanes.
  *
  * Each block column's beliefs stand in a buffer, followed by a copy of their first
- * vector, so that any rotation is a plain load. An edge reads the column's buffer, writes
- * a spare one in its own rotation, and swaps the two: stores are aligned and stay in the
- * cache.
+ * vector, so that any rotation is a plain load. An edge reads the column's buffer and
+ * writes another in its own rotation, so stores are aligned. A column's last edge brings
+ * it home. Buffers are named by their offsets among the beliefs.
  */
 struct circulant_schedule {
-    struct edge {
-        int column;
-        //! An earlier edge of this block row on the same column, or -1.
-        int twin;
-        //! Where check 0 reads: in the column's buffer, between iterations, and in this
-        //! edge's output when it is merged into its twin's.
+    //! A buffer, and the place in it of check 0's bit.
+    struct rotated {
+        uint32_t buffer;
         int start;
-        int resting_start;
-        int twin_start;
+    };
+    struct edge {
+        rotated source;
+        //! The same between passes.
+        rotated home;
+        uint32_t target;
+    };
+    //! Adds what a second edge on one column changed to the output of the first.
+    struct merge {
+        rotated before;
+        rotated after;
+        uint32_t first_output;
+        uint32_t target;
     };
     struct layer {
         int degree = 0;
-        bool has_twins = false;
+        int merges = 0;
         //! One check of one edge that the matrix lacks; -1 for none.
         int missing_edge = -1;
         int missing_check = 0;
@@ -39,23 +47,26 @@ struct circulant_schedule {
     int max_degree = 0;
     std::vector<layer> layers;
     std::vector<edge> edges;
-    //! [layer][vector][edge]: where that vector of checks reads, for `start` and
-    //! `resting_start`.
+    std::vector<merge> merges;
+    //! [layer][vector][edge]: where that vector of checks reads its `source` and `home`.
     std::vector<uint32_t> reads;
-    std::vector<uint32_t> resting_reads;
+    std::vector<uint32_t> home_reads;
+};
+
+//! One pass over the checks.
+struct circulant_pass {
+    int8_t* beliefs;
+    //! A vector for each of the schedule's `reads`.
+    int8_t* messages;
+    //! In a frame's first pass, max_degree vectors of zeros to read in their place.
+    const int8_t* no_messages;
 };
 
 struct circulant_check_kernels {
-    //! Updates each check once. `columns` and `spares` point to the buffers, and are
-    //! shuffled. `messages` has a vector for each of `reads`.
-    void (*update)(const circulant_schedule& schedule,
-
-                   int8_t** columns,
-                   int8_t** spares,
-                   int8_t* messages);
+    void (*update)(const circulant_schedule& schedule, const circulant_pass& pass);
 
     //! Whether every check holds. Leaves the beliefs as it found them.
-    bool (*satisfied)(const circulant_schedule& schedule, int8_t* const* columns);
+    bool (*satisfied)(const circulant_schedule& schedule, int8_t* beliefs);
 
     static circulant_check_kernels choose();
 };

@@ -8,8 +8,7 @@
 
 namespace gr::memfec {
 
-//! The checks in the order of their updates, in runs of one degree. For 8-bit beliefs,
-//! neighbours in a run must share no slot.
+//! The checks in the order of their updates, in runs of one degree.
 struct check_schedule {
     struct run {
         int degree;
@@ -41,11 +40,6 @@ struct lane_check_kernels {
     int lanes;
 
     void (*update)(const check_schedule& schedule, const check_pass<T>& pass);
-
-    //! Those of `lanes` in which every check holds.
-    lane_mask (*satisfied)(const check_schedule& schedule,
-                           const T* beliefs,
-                           lane_mask lanes);
 
     static lane_check_kernels choose();
 };

@@ -36,23 +36,23 @@ load_group(const int8_t* frames, std::size_t rows, lane_mask lanes, int8_t* dest
     HWY_ALIGN int8_t tile[Group * width];
     for (std::size_t first = 0; first < rows; first += width) {
         V values[Group];
-        repeat(fixed<Group>(), [&](int i) HWY_ATTR {
+        repeat(fixed<Group>(), [&](int i) MEMFEC_INLINED {
             values[i] = hn::LoadU(d, frames + i * rows + first);
         });
-        repeat(fixed<hwy::CeilLog2(Group)>(), [&](int /*round*/) HWY_ATTR {
+        repeat(fixed<hwy::CeilLog2(Group)>(), [&](int /*round*/) MEMFEC_INLINED {
             V mixed[Group];
-            repeat(fixed<Group / 2>(), [&](int i) HWY_ATTR {
+            repeat(fixed<Group / 2>(), [&](int i) MEMFEC_INLINED {
                 mixed[2 * i] = hn::InterleaveLower(d, values[i], values[i + Group / 2]);
                 mixed[2 * i + 1] =
                     hn::InterleaveUpper(d, values[i], values[i + Group / 2]);
             });
-            repeat(fixed<Group>(), [&](int i) HWY_ATTR { values[i] = mixed[i]; });
+            repeat(fixed<Group>(), [&](int i) MEMFEC_INLINED { values[i] = mixed[i]; });
         });
         repeat(fixed<Group>(),
-               [&](int i) HWY_ATTR { hn::Store(values[i], d, tile + i * width); });
+               [&](int i) MEMFEC_INLINED { hn::Store(values[i], d, tile + i * width); });
 
         for (int block = 0; block < width; block += 16) {
-            repeat(fixed<16>(), [&](int row) HWY_ATTR {
+            repeat(fixed<16>(), [&](int row) MEMFEC_INLINED {
                 const V side_by_side =
                     hn::LoadDup128(d, tile + row / rows_per_block * width + block);
                 const V fresh =
@@ -131,38 +131,9 @@ void put_answers(
 }
 
 template <class T>
-HWY_FLATTEN lane_mask decide_lanes(slot_list bits, const T* beliefs, uint8_t* packed)
-{
-    const hn::ScalableTag<T> d;
-    const hn::RebindToSigned<decltype(d)> di;
-    const hn::Rebind<uint8_t, decltype(d)> d8;
-    const std::size_t width = hn::Lanes(d);
-    auto undecided = hn::FirstN(d, 0);
-    for (int first = 0; first < bits.count; first += 8) {
-        auto zeros = hn::Zero(di);
-        const auto shift_in = [&](int bit) HWY_ATTR {
-            const auto belief = hn::LoadU(d, beliefs + bits.slots[bit] * width);
-            const auto negative = hn::Lt(hn::BitCast(di, belief), hn::Zero(di));
-            undecided = hn::Or(undecided, hn::Eq(belief, hn::Zero(d)));
-            zeros = hn::Sub(hn::Add(zeros, zeros), hn::VecFromMask(di, negative));
-        };
-        if (first + 8 <= bits.count)
-            repeat(fixed<8>(), [&](int i) HWY_ATTR { shift_in(first + 7 - i); });
-        else
-            repeat(bits.count - first,
-                   [&](int i) HWY_ATTR { shift_in(bits.count - 1 - i); });
-        if constexpr (std::is_same_v<T, float>)
-            hn::StoreU(hn::Not(hn::DemoteTo(d8, zeros)), d8, packed + first / 8 * width);
-        else
-            hn::StoreU(hn::Not(hn::BitCast(d8, zeros)), d8, packed + first / 8 * width);
-    }
-    return lanes_from_mask(d, undecided);
-}
-
-template <class T>
 lane_transfer_kernels<T> make_lane_transfer_kernels()
 {
-    return { load_lanes<T>, take_priors<T>, put_answers<T>, decide_lanes<T> };
+    return { load_lanes<T>, take_priors<T>, put_answers<T> };
 }
 
 } // namespace

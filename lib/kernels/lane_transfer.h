@@ -33,10 +33,6 @@ struct lane_transfer_kernels {
     void (*put)(
         slot_list bits, lane_mask lanes, const T* answers, T* messages, T* beliefs);
 
-    //! Writes the decisions of 8 bits into each byte of packed[bit / 8][lane], first bit
-    //! lowest. Returns the lanes in which some belief is zero.
-    lane_mask (*decide)(slot_list bits, const T* beliefs, uint8_t* packed);
-
     static lane_transfer_kernels choose();
 };
 

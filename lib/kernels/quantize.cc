@@ -14,42 +14,69 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {
 namespace {
 
-template <class T>
-HWY_FLATTEN void quantize_llrs(const float* llrs, int count, float gain, T* beliefs)
+using llr_tag = hn::ScalableTag<float>;
+using llr_vector = hn::Vec<llr_tag>;
+
+//! Stores convert(llrs) for each vector of beliefs. The last overlaps the one before.
+template <class T, class Convert>
+HWY_INLINE void convert_llrs(const float* llrs, int count, T* beliefs, Convert convert)
 {
     const hn::ScalableTag<T> d;
-    const hn::ScalableTag<float> df;
     constexpr int width = hn::MaxLanes(d);
-    const auto scale = hn::Set(df, gain * belief_format<T>::steps_per_unit);
-    const auto limit = hn::Set(df, belief_format<T>::input_limit);
-    const auto scaled = [&](const float* from, int vector) HWY_ATTR {
-        const auto value = hn::Mul(hn::LoadU(df, from + vector * hn::Lanes(df)), scale);
-        return hn::IfThenElseZero(hn::Eq(value, value),
-                                  hn::Clamp(value, hn::Neg(limit), limit));
-    };
-    const auto convert = [&](const float* from, T* to) HWY_ATTR {
-        if constexpr (std::is_same_v<T, float>)
-            hn::StoreU(scaled(from, 0), d, to);
-        else
-            hn::StoreU(round_to_bytes(d,
-                                      scaled(from, 0),
-                                      scaled(from, 1),
-                                      scaled(from, 2),
-                                      scaled(from, 3)),
-                       d,
-                       to);
-    };
-
     if (count >= width) {
-        for (int i = 0; i + width < count; i += width)
-            convert(llrs + i, beliefs + i);
-        convert(llrs + count - width, beliefs + count - width);
+        for (int i = 0; i + width < count; i += width) {
+            // The CPU's own prefetching stops at each page.
+            constexpr int lines_ahead = 32;
+            for (std::size_t line = 0; line * cache_line < sizeof(float) * width; ++line)
+                prefetch_line(reinterpret_cast<uintptr_t>(llrs + i), lines_ahead + line);
+            hn::StoreU(convert(llrs + i), d, beliefs + i);
+        }
+        hn::StoreU(convert(llrs + count - width), d, beliefs + count - width);
     } else {
         float padded[width] = {};
         T converted[width];
         std::copy_n(llrs, count, padded);
-        convert(padded, converted);
+        hn::StoreU(convert(padded), d, converted);
         std::copy_n(converted, count, beliefs);
+    }
+}
+
+template <class T>
+HWY_FLATTEN void quantize_llrs(const float* llrs, int count, float gain, T* beliefs)
+{
+    const hn::ScalableTag<T> d;
+    const llr_tag df;
+    const llr_vector scale = hn::Set(df, gain * belief_format<T>::steps_per_unit);
+    const auto scaled = [&](const float* from, int vector) MEMFEC_INLINED {
+        return hn::Mul(hn::LoadU(df, from + vector * hn::Lanes(df)), scale);
+    };
+    const auto tamed = [&](const float* from, int vector) MEMFEC_INLINED {
+        const llr_vector value = scaled(from, vector);
+        const llr_vector limit = hn::Set(df, belief_format<T>::input_limit);
+        return hn::IfThenElseZero(hn::Eq(value, value),
+                                  hn::Clamp(value, hn::Neg(limit), limit));
+    };
+    if constexpr (std::is_same_v<T, float>) {
+        convert_llrs(llrs, count, beliefs, [&](const float* from) MEMFEC_INLINED {
+            return tamed(from, 0);
+        });
+    } else {
+        convert_llrs(llrs, count, beliefs, [&](const float* from) MEMFEC_INLINED {
+            llr_vector part[4];
+            llr_vector energy = hn::Zero(df);
+            repeat(fixed<4>(), [&](int i) MEMFEC_INLINED {
+                part[i] = scaled(from, i);
+                energy = hn::MulAdd(part[i], part[i], energy);
+            });
+            // One test finds NaNs and huge values. The rest can be limited as bytes.
+            if (HWY_UNLIKELY(!hn::AllTrue(df, hn::Lt(energy, hn::Set(df, 1e18F)))))
+                repeat(fixed<4>(),
+                       [&](int i) MEMFEC_INLINED { part[i] = tamed(from, i); });
+            const auto limit = hn::Set(d, belief_format<T>::input_limit);
+            return hn::Clamp(round_to_bytes(d, part[0], part[1], part[2], part[3]),
+                             hn::Neg(limit),
+                             limit);
+        });
     }
 }
 

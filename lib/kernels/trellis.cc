@@ -32,128 +32,184 @@ public:
         : d_pass(pass), d_bits(bits), d_histories(histories), d_hidden(hidden),
           d_symbols(two_to_the(bits)), d_states(product(histories, hidden)),
           d_transitions(product(hidden, hidden)), d_bit_zero(bits), d_bit_one(bits),
-          d_priors(d_symbols), d_evidence(d_symbols), d_current(d_states),
-          d_next(d_states)
+          d_priors(d_symbols), d_evidence(d_symbols), d_forward(d_states),
+          d_backward(d_states), d_next(d_states)
     {
         if (hidden > 1)
-            repeat(product(hidden, hidden), [&](int i) HWY_ATTR {
+            repeat(product(hidden, hidden), [&](int i) MEMFEC_INLINED {
                 d_transitions[i] = Weights::broadcast(pass.transitions[i]);
             });
     }
 
+    /*!
+     * The two recursions run side by side, since each step of one waits for the step
+     * before. Until they meet, each leaves its weights in the workspace for the other.
+     */
     HWY_INLINE void run()
     {
-        load_states(d_pass.forward);
-        for (int step = 0; step < d_pass.steps; ++step) {
-            store_states(forward_rows(step));
-            step_forward(step);
+        const int late = d_pass.steps / 2;
+        const int early = d_pass.steps - late;
+        const auto keep = [&](int step, const weights& own)
+                              MEMFEC_INLINED { store_states(own, workspace(step)); };
+        load_states(d_pass.forward, d_forward);
+        load_states(d_pass.backward, d_backward);
+        for (int i = 0; i < early; ++i) {
+            step_forward(i, keep);
+            if (i < late)
+                step_backward(d_pass.steps - 1 - i, keep);
         }
-        store_states(d_pass.forward);
-
-        load_states(d_pass.backward);
-        for (int step = d_pass.steps - 1; step >= 0; --step)
-            step_backward(step);
-        store_states(d_pass.backward);
+        const auto meet = [&](int step, const weights& own)
+                              MEMFEC_INLINED { answer(step, own); };
+        for (int i = 0; i < early; ++i) {
+            step_backward(early - 1 - i, meet);
+            if (i < late)
+                step_forward(early + i, meet);
+        }
+        store_states(d_forward, d_pass.forward);
+        store_states(d_backward, d_pass.backward);
     }
 
 private:
     static constexpr std::size_t lanes = Weights::lanes;
     using Symbols = decltype(two_to_the(Bits()));
     using States = decltype(product(Histories(), Hidden()));
+    using weights = vector_array<V, States>;
 
-    HWY_INLINE void step_forward(int step)
+    /*!
+     * A step's weights are split in three: forward, the middle, and backward. Both
+     * recursions call visit(step, weights) with theirs.
+     *
+     * With any history, all paths into a state carry the same symbol. The middle is then
+     * only that symbol's prior, and its evidence a sum over states, not over branches.
+     */
+    HWY_INLINE V middle(int step, int history, int hidden) const
     {
-        load_priors(step);
-        repeat(d_histories, [&](int to) HWY_ATTR {
-            repeat(d_hidden, [&](int s) HWY_ATTR {
-                const V arriving = sum(d_symbols, [&](int oldest) HWY_ATTR {
-                    const int path = to + oldest * d_histories;
-                    const V weight =
-                        d_weights.times(d_current[(path >> d_bits) * d_hidden + s],
-                                        metric(step, path, s));
-                    return d_histories > 1 ? weight
-                                           : d_weights.times(weight, d_priors[path]);
-                });
-                // With any history, all paths into a state carry the same symbol.
-                d_next[to * d_hidden + s] =
-                    d_histories > 1
-                        ? d_weights.times(arriving, d_priors[to & (d_symbols - 1)])
-                        : arriving;
-            });
+        if (d_histories > 1)
+            return d_priors[history & (d_symbols - 1)];
+        return sum(d_symbols, [&](int x) MEMFEC_INLINED {
+            return d_weights.times(metric(step, x, hidden), d_priors[x]);
         });
-        advance([&](int to, int from) { return from * d_hidden + to; });
     }
 
-    HWY_INLINE void step_backward(int step)
+    template <class Visit>
+    HWY_INLINE void step_forward(int step, Visit visit)
+    {
+        if (std::is_same_v<T, float> && d_pass.forward_weights)
+            store_states(d_forward, d_pass.forward_weights + lanes * step * d_states);
+        load_priors(step);
+        for_each_state([&](int state, int to, int s) MEMFEC_INLINED {
+            d_next[state] = d_histories == 1
+                                ? d_forward[state]
+                                : sum(d_symbols, [&](int oldest) MEMFEC_INLINED {
+                                      const int path = to + oldest * d_histories;
+                                      return d_weights.times(
+                                          d_forward[(path >> d_bits) * d_hidden + s],
+                                          metric(step, path, s));
+                                  });
+        });
+        visit(step, d_next);
+        for_each_state([&](int state, int to, int s) MEMFEC_INLINED {
+            d_next[state] = d_weights.times(d_next[state], middle(step, to, s));
+        });
+        advance(d_forward, [&](int to, int from) { return from * d_hidden + to; });
+    }
+
+    template <class Visit>
+    HWY_INLINE void step_backward(int step, Visit visit)
     {
         load_priors(step);
-        const T* const before = forward_rows(step);
-        repeat(d_histories, [&](int h) HWY_ATTR {
-            repeat(d_hidden, [&](int s) HWY_ATTR {
-                const int state = h * d_hidden + s;
-                const V alpha = Weights::load(before + state * lanes);
-                d_next[state] = sum(d_symbols, [&](int x) HWY_ATTR {
-                    const int path = h * d_symbols + x;
-                    const V onward = d_weights.times(
-                        metric(step, path, s),
-                        d_current[(path & (d_histories - 1)) * d_hidden + s]);
-                    const V through = d_weights.times(alpha, onward);
-                    d_evidence[x] =
-                        state == 0 ? through : d_weights.plus(d_evidence[x], through);
-                    return d_weights.times(onward, d_priors[x]);
+        visit(step, d_backward);
+        for_each_state([&](int state, int to, int s) MEMFEC_INLINED {
+            d_backward[state] = d_weights.times(d_backward[state], middle(step, to, s));
+        });
+        for_each_state([&](int state, int from, int s) MEMFEC_INLINED {
+            d_next[state] =
+                d_histories == 1
+                    ? d_backward[state]
+                    : sum(d_symbols, [&](int x) MEMFEC_INLINED {
+                          const int path = from * d_symbols + x;
+                          return d_weights.times(
+                              d_backward[(path & (d_histories - 1)) * d_hidden + s],
+                              metric(step, path, s));
+                      });
+        });
+        advance(d_backward, [&](int from, int to) { return from * d_hidden + to; });
+    }
+
+    //! From one recursion's weights, and the other's in the workspace.
+    HWY_INLINE void answer(int step, const weights& own)
+    {
+        const auto both = [&](int state) MEMFEC_INLINED {
+            return d_weights.times(own[state],
+                                   Weights::load(workspace(step) + state * lanes));
+        };
+        const auto add_evidence = [&](int x, bool first, V weight) MEMFEC_INLINED {
+            d_evidence[x] = first ? weight : d_weights.plus(d_evidence[x], weight);
+        };
+        for_each_state([&](int state, int to, int s) MEMFEC_INLINED {
+            const V through = both(state);
+            if (d_histories > 1)
+                add_evidence(to & (d_symbols - 1), to < d_symbols && s == 0, through);
+            else
+                repeat(d_symbols, [&](int x) MEMFEC_INLINED {
+                    add_evidence(x, s == 0, d_weights.times(through, metric(step, x, s)));
                 });
-            });
         });
         store_answers(step);
         if constexpr (lanes == 1) {
             if (d_pass.hidden_posteriors)
-                store_hidden_posteriors(step);
+                store_hidden_posteriors(step, both);
         }
-        advance([&](int from, int to) { return from * d_hidden + to; });
     }
 
-    //! Moves d_next through the hidden state's transition into d_current, and rescales
-    //! it.
+    //! Moves d_next through the hidden state's transition into `to`, and rescales it.
     template <class Transition>
-    HWY_INLINE void advance(Transition transition)
+    HWY_INLINE void advance(weights& to, Transition transition)
     {
-        repeat(d_histories, [&](int h) HWY_ATTR {
-            repeat(d_hidden, [&](int s) HWY_ATTR {
-                d_current[h * d_hidden + s] = sum(d_hidden, [&](int other) HWY_ATTR {
-                    const V weight = d_next[h * d_hidden + other];
-                    return d_hidden > 1 ? d_weights.times(
-                                              weight, d_transitions[transition(s, other)])
-                                        : weight;
-                });
+        for_each_state([&](int state, int h, int s) MEMFEC_INLINED {
+            to[state] = sum(d_hidden, [&](int other) MEMFEC_INLINED {
+                const V weight = d_next[h * d_hidden + other];
+                return d_hidden > 1
+                           ? d_weights.times(weight, d_transitions[transition(s, other)])
+                           : weight;
             });
         });
-        V heaviest = d_current[0];
-        repeat(d_states, [&](int i) HWY_ATTR {
+        V heaviest = to[0];
+        repeat(d_states, [&](int i) MEMFEC_INLINED {
             if (i > 0)
-                heaviest = d_weights.heavier(heaviest, d_current[i]);
+                heaviest = d_weights.heavier(heaviest, to[i]);
         });
-        repeat(d_states, [&](int i) HWY_ATTR {
-            d_current[i] = d_weights.relative(d_current[i], heaviest);
+        repeat(d_states, [&](int i) MEMFEC_INLINED {
+            to[i] = d_weights.relative(to[i], heaviest);
+        });
+    }
+
+    //! Calls body(state, history, hidden state).
+    template <class Body>
+    HWY_INLINE void for_each_state(Body body) const
+    {
+        repeat(d_histories, [&](int h) MEMFEC_INLINED {
+            repeat(d_hidden, [&](int s) MEMFEC_INLINED { body(h * d_hidden + s, h, s); });
         });
     }
 
     HWY_INLINE void load_priors(int step)
     {
-        repeat(d_bits, [&](int b) HWY_ATTR {
+        repeat(d_bits, [&](int b) MEMFEC_INLINED {
             Weights::bit_weights(
                 d_pass.priors + (step * d_bits + b) * lanes, d_bit_zero[b], d_bit_one[b]);
         });
-        repeat(d_symbols, [&](int x) HWY_ATTR {
+        repeat(d_symbols, [&](int x) MEMFEC_INLINED {
             d_priors[x] = times_bit_priors(bit_prior(x, 0), x, 0);
         });
     }
 
     HWY_INLINE void store_answers(int step)
     {
-        repeat(d_bits, [&](int b) HWY_ATTR {
+        repeat(d_bits, [&](int b) MEMFEC_INLINED {
             const int place = place_of(b);
             V totals[2] = { d_evidence[0], d_evidence[0] };
-            repeat(d_symbols, [&](int x) HWY_ATTR {
+            repeat(d_symbols, [&](int x) MEMFEC_INLINED {
                 const V weight = times_bit_priors(d_evidence[x], x, b);
                 V& total = totals[(x & place) != 0];
                 total = (x & ~place) == 0 ? weight : d_weights.plus(total, weight);
@@ -163,16 +219,15 @@ private:
         });
     }
 
-    HWY_INLINE void store_hidden_posteriors(int step)
+    template <class Both>
+    HWY_INLINE void store_hidden_posteriors(int step, Both both)
     {
         T* const posteriors = d_pass.hidden_posteriors + step * d_hidden;
         T total = 0;
         for (int s = 0; s < d_hidden; ++s) {
             posteriors[s] =
-                1e-37F + hn::GetLane(sum(d_histories, [&](int h) HWY_ATTR {
-                    const int state = h * d_hidden + s;
-                    return d_weights.times(Weights::load(forward_rows(step) + state),
-                                           d_next[state]);
+                1e-37F + hn::GetLane(sum(d_histories, [&](int h) MEMFEC_INLINED {
+                    return d_weights.times(both(h * d_hidden + s), middle(step, h, s));
                 }));
             total += posteriors[s];
         }
@@ -190,7 +245,7 @@ private:
 
     HWY_INLINE V times_bit_priors(V weight, int symbol, int except_bit) const
     {
-        repeat(d_bits, [&](int b) HWY_ATTR {
+        repeat(d_bits, [&](int b) MEMFEC_INLINED {
             if (b != except_bit)
                 weight = d_weights.times(weight, bit_prior(symbol, b));
         });
@@ -201,7 +256,7 @@ private:
     HWY_INLINE V sum(Count count, Term term) const
     {
         V total = term(0);
-        repeat(count, [&](int i) HWY_ATTR {
+        repeat(count, [&](int i) MEMFEC_INLINED {
             if (i > 0)
                 total = d_weights.plus(total, term(i));
         });
@@ -216,21 +271,23 @@ private:
                                  lanes);
     }
 
-    HWY_INLINE T* forward_rows(int step) const
+    HWY_INLINE T* workspace(int step) const
     {
         return d_pass.workspace + lanes * step * d_states;
     }
 
-    HWY_INLINE void load_states(const T* rows)
+    HWY_INLINE void load_states(const T* rows, weights& states) const
     {
-        repeat(d_states,
-               [&](int i) HWY_ATTR { d_current[i] = Weights::load(rows + i * lanes); });
+        repeat(d_states, [&](int i) MEMFEC_INLINED {
+            states[i] = Weights::load(rows + i * lanes);
+        });
     }
 
-    HWY_INLINE void store_states(T* rows) const
+    HWY_INLINE void store_states(const weights& states, T* rows) const
     {
-        repeat(d_states,
-               [&](int i) HWY_ATTR { Weights::store(d_current[i], rows + i * lanes); });
+        repeat(d_states, [&](int i) MEMFEC_INLINED {
+            Weights::store(states[i], rows + i * lanes);
+        });
     }
 
     // A copy: byte stores could otherwise change the caller's, for all the compiler
@@ -247,8 +304,9 @@ private:
     vector_array<V, Bits> d_bit_one;
     vector_array<V, Symbols> d_priors;
     vector_array<V, Symbols> d_evidence;
-    vector_array<V, States> d_current;
-    vector_array<V, States> d_next;
+    weights d_forward;
+    weights d_backward;
+    weights d_next;
 };
 
 template <class Weights, class Bits, class Histories, class Hidden>

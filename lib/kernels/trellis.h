@@ -79,6 +79,8 @@ struct trellis_pass {
     T* workspace = nullptr;
     //! [steps][hidden_states] posteriors out, from `run_one_frame` alone. May be null.
     T* hidden_posteriors = nullptr;
+    //! [steps][states] forward weights before each step out, in float alone. May be null.
+    T* forward_weights = nullptr;
 };
 
 template <class T>

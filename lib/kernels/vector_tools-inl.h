@@ -17,6 +17,12 @@
 #include <type_traits>
 #include <utility>
 
+// For lambdas. A large one that is called twice would otherwise pass its vectors through
+// memory, even in a flattened function.
+#ifndef MEMFEC_INLINED
+#define MEMFEC_INLINED HWY_ATTR __attribute__((always_inline))
+#endif
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {
 
@@ -104,6 +110,12 @@ HWY_INLINE lane_mask lanes_from_mask(D d, hn::Mask<D> mask)
     return lanes;
 }
 
+//! Fetches a line into the second cache. It need not exist.
+HWY_INLINE void prefetch_line(uintptr_t first, std::size_t line)
+{
+    __builtin_prefetch(reinterpret_cast<const void*>(first + line * cache_line), 0, 2);
+}
+
 //! Adds beliefs: saturating in 8 bits, plain in float.
 template <class V>
 HWY_INLINE V add_beliefs(V a, V b)
@@ -144,23 +156,51 @@ HWY_INLINE void replace_message(D d,
     if constexpr (std::is_same_v<hn::TFromD<D>, float>)
         hn::StoreU(answer, d, new_message);
     else
-        hn::StoreU(hn::Sub(updated, hn::Sub(belief, message)), d, new_message);
+        hn::StoreU(hn::Add(updated, hn::Sub(message, belief)), d, new_message);
 }
 
-//! The low bytes of four vectors of floats, after rounding. Values must fit in 16 bits.
-template <class D8, class V>
-HWY_INLINE hn::Vec<D8> round_to_bytes(D8 d8, V a, V b, V c, V d)
+//! `value` times -1, 0 or 1, in bytes. x86 has one instruction for it, which Highway
+//! lacks.
+template <class V>
+HWY_INLINE V times_sign(V value, V sign)
 {
+#if HWY_TARGET == HWY_AVX2
+    return V{ _mm256_sign_epi8(value.raw, sign.raw) };
+#elif HWY_TARGET == HWY_SSE4
+    return V{ _mm_sign_epi8(value.raw, sign.raw) };
+#else
+    return hn::IfThenZeroElse(hn::Eq(sign, hn::Zero(hn::DFromV<V>())),
+                              hn::IfNegativeThenElse(sign, hn::Neg(value), value));
+#endif
+}
+
+//! Four vectors of floats, rounded and saturated. The values must fit in 32 bits.
+template <class D8, class V>
+HWY_INLINE hn::Vec<D8> round_to_bytes([[maybe_unused]] D8 d8, V a, V b, V c, V d)
+{
+#if HWY_TARGET == HWY_AVX2
+    // Half the instructions of the general way.
+    const auto words = [](V low, V high) MEMFEC_INLINED {
+        return _mm256_packs_epi32(_mm256_cvtps_epi32(low.raw),
+                                  _mm256_cvtps_epi32(high.raw));
+    };
+    return { _mm256_permutevar8x32_epi32(_mm256_packs_epi16(words(a, b), words(c, d)),
+                                         _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)) };
+#else
     const hn::Repartition<uint16_t, D8> d16;
     const hn::RebindToUnsigned<D8> du;
-    // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
-    const auto magic = hn::Set(hn::DFromV<V>(), 12582912.0F);
-    const auto low = hn::ConcatEven(
-        d16, hn::BitCast(d16, hn::Add(b, magic)), hn::BitCast(d16, hn::Add(a, magic)));
-    const auto high = hn::ConcatEven(
-        d16, hn::BitCast(d16, hn::Add(d, magic)), hn::BitCast(d16, hn::Add(c, magic)));
+    const auto rounded = [&](V value) MEMFEC_INLINED {
+        const hn::DFromV<V> df;
+        // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
+        return hn::BitCast(d16,
+                           hn::Add(hn::Clamp(value, hn::Set(df, -128), hn::Set(df, 127)),
+                                   hn::Set(df, 12582912.0F)));
+    };
+    const auto low = hn::ConcatEven(d16, rounded(b), rounded(a));
+    const auto high = hn::ConcatEven(d16, rounded(d), rounded(c));
     return hn::BitCast(d8,
                        hn::ConcatEven(du, hn::BitCast(du, high), hn::BitCast(du, low)));
+#endif
 }
 
 //! ln(1 + e^-x) in the steps of 8-bit beliefs, by one byte shuffle.

@@ -150,7 +150,7 @@ void run_wide_chain(const wide_chain_pass& pass, std::vector<float>& workspace)
         odds[step] = std::exp(std::clamp(pass.priors[step], -surest, surest));
     const wide_chain<hn::CappedTag<float, Lanes>> chain(pass, odds);
 
-    const auto fill_block = [&](int index) HWY_ATTR {
+    const auto fill_block = [&](int index) MEMFEC_INLINED {
         const int first = index * block;
         const int count = std::min(block, pass.steps - first);
         std::copy_n(checkpoints + index * states, states, forward);

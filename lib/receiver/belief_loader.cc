@@ -25,8 +25,10 @@ belief_loader<T>::belief_loader(const receiver_plan& plan,
                                 const std::shared_ptr<const channel_plan>& channel)
     : d_layout(layout), d_quantizer(plan.kernels<T>().quantizer),
       d_polarity(static_cast<float>(plan.options.polarity)),
-      d_sent(layout.sent.in_order() ? 0 : layout.sent.size())
+      d_sent(layout.sent.in_order() || layout.repeats ? 0 : layout.slots)
 {
+    if (!d_sent.empty())
+        d_bit_of_slot = layout.sent.inverse(layout.slots);
     if (channel && !channel->needs_stage())
         d_demapper.emplace(plan, channel);
 }
@@ -61,12 +63,10 @@ void belief_loader<T>::place(scaled_llrs row, T* beliefs)
                    values,
                    values,
                    [](uint8_t flip, T value) { return flip ? T(T(0) - value) : value; });
-    if (sent.in_order()) {
+    if (sent.in_order())
         std::fill(beliefs + sent.size(), beliefs + d_layout.slots, T(0));
-    } else {
-        std::fill_n(beliefs, d_layout.slots, T(0));
-        sent.scatter(values, beliefs);
-    }
+    else
+        d_bit_of_slot.gather(values, beliefs);
 }
 
 template <class T>

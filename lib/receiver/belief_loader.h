@@ -32,7 +32,9 @@ private:
     quantize_kernels<T> d_quantizer;
     float d_polarity;
     std::optional<demapper> d_demapper;
+    //! The beliefs in transmit order, then zeros for the slots that are not sent.
     std::vector<T> d_sent;
+    slot_map d_bit_of_slot;
     std::vector<float> d_totals;
 };
 

@@ -21,13 +21,14 @@ public:
           d_edges(plan.code.structure().checks->edges()),
           d_first_beliefs(plan, d_plan.layout, channel), d_slots(d_plan.layout.slots),
           d_information(plan.code.k()), d_bits(plan.code.k()),
-          d_messages(d_plan.checks.reads.size() * d_kernels.lanes())
+          d_messages(d_plan.checks.reads.size() * d_kernels.lanes()),
+          d_no_messages(d_plan.checks.max_degree * d_kernels.lanes()),
+          d_beliefs(d_plan.buffers * d_plan.buffer_size)
     {
-        const std::size_t buffer_size = padded_rows(d_plan.checks.size) + max_lanes;
-        d_buffers.resize(d_plan.rotations.size() + d_plan.checks.max_degree);
-        d_beliefs.resize(d_buffers.size() * buffer_size);
-        for (std::size_t i = 0; i < d_buffers.size(); ++i)
-            d_buffers[i] = &d_beliefs[i * buffer_size];
+        for (int bit = 0; bit < plan.code.k(); ++bit)
+            d_information_columns = std::max<std::size_t>(
+                d_information_columns,
+                d_plan.layout.information.slot(bit) / d_plan.checks.size + 1);
     }
 
     void decode(const frame_batch& batch, frame_queue& queue) override
@@ -50,19 +51,21 @@ private:
             output.bits ? output.bits + frame * d_bits.size() : d_bits.data();
         d_first_beliefs.load(batch, frame, d_slots.data());
         fill_columns();
-        std::fill(d_messages.begin(), d_messages.end(), 0);
 
-        int8_t** const columns = d_buffers.data();
-        int8_t** const spares = columns + d_plan.rotations.size();
+        circulant_pass pass{ d_beliefs.data(), d_messages.data(), d_no_messages.data() };
         bool ok = false;
         int done = 0;
         while (!ok && done < d_iterations) {
-            d_kernels.circulants.update(
-                d_plan.checks, columns, spares, d_messages.data());
+            d_kernels.circulants.update(d_plan.checks, pass);
+            pass.no_messages = nullptr;
             ++done;
-            const bool satisfied = d_kernels.circulants.satisfied(d_plan.checks, columns);
-            if (satisfied || done == d_iterations)
+            const bool satisfied =
+                d_kernels.circulants.satisfied(d_plan.checks, pass.beliefs);
+            if (satisfied || done == d_iterations) {
+                read_columns(wants_beliefs(output) ? d_plan.rotations.size()
+                                                   : d_information_columns);
                 ok = decide(bits) && satisfied;
+            }
         }
         write_verdict(output, frame, { ok, done, done * d_edges });
         write_beliefs(output, frame, d_plan.layout, d_slots.data(), 1);
@@ -73,24 +76,25 @@ private:
         const int size = d_plan.checks.size;
         for (std::size_t i = 0; i < d_plan.rotations.size(); ++i) {
             const int8_t* const column = &d_slots[i * size];
+            int8_t* const home = &d_beliefs[i * d_plan.buffer_size];
+            std::rotate_copy(column, column + d_plan.rotations[i], column + size, home);
+            std::memmove(home + size, home, max_lanes);
+        }
+    }
+
+    void read_columns(std::size_t count)
+    {
+        const int size = d_plan.checks.size;
+        for (std::size_t i = 0; i < count; ++i) {
+            const int8_t* const home = &d_beliefs[i * d_plan.buffer_size];
             std::rotate_copy(
-                column, column + d_plan.rotations[i], column + size, d_buffers[i]);
-            std::memmove(d_buffers[i] + size, d_buffers[i], max_lanes);
+                home, home + size - d_plan.rotations[i], home + size, &d_slots[i * size]);
         }
     }
 
     //! Returns whether every information bit has a belief other than zero.
     bool decide(uint8_t* bits)
     {
-        const int size = d_plan.checks.size;
-        for (std::size_t i = 0; i < d_plan.rotations.size(); ++i) {
-            const int8_t* const column = d_buffers[i];
-            std::rotate_copy(column,
-                             column + size - d_plan.rotations[i],
-                             column + size,
-                             &d_slots[i * size]);
-        }
-
         const slot_map& information = d_plan.layout.information;
         const int8_t* beliefs = d_slots.data();
         if (!information.in_order()) {
@@ -112,9 +116,10 @@ private:
     volk::vector<int8_t> d_information;
     volk::vector<uint8_t> d_bits;
     volk::vector<int8_t> d_messages;
+    volk::vector<int8_t> d_no_messages;
     volk::vector<int8_t> d_beliefs;
-    //! Each block column's, then the spare ones.
-    std::vector<int8_t*> d_buffers;
+    //! No later block column holds an information bit.
+    std::size_t d_information_columns = 0;
 };
 
 } // namespace

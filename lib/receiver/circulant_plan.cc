@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/circulant_plan.h"
 
+#include "receiver/kernel_set.h"
+
+#include <utility>
+
 namespace gr::memfec {
 namespace {
 
-//! An earlier edge of the block row on the same column, or -1.
-int twin_of(const circulant_row& row, int edge)
+int edges_on(const circulant_row& row, int column)
 {
-    for (int earlier = 0; earlier < edge; ++earlier)
-        if (row[earlier].block_column == row[edge].block_column)
-            return earlier;
-    return -1;
+    return static_cast<int>(std::count_if(row.begin(), row.end(), [&](const auto& block) {
+        return block.block_column == column;
+    }));
 }
 
 //! The kernel hides one missing edge in a block row, on a column that stands there once.
@@ -19,16 +21,139 @@ bool gaps_are_simple(const circulant_row& row)
     int affected = 0;
     for (const auto& gap : row)
         if (gap.missing_check >= 0)
-            for (const auto& block : row)
-                affected += block.block_column == gap.block_column;
+            affected += edges_on(row, gap.block_column);
     return affected <= 1;
 }
 
-//! A block row leaves each column in the rotation of its first edge there.
-void rotate_columns(const circulant_row& row, std::vector<int>& rotations)
+//! Follows the block columns from buffer to buffer through one pass, and notes it down.
+class circulant_scheduler
 {
-    for (auto block = row.rbegin(); block != row.rend(); ++block)
-        rotations[block->block_column] = block->shift;
+public:
+    circulant_scheduler(circulant_plan& plan, const std::vector<circulant_row>& rows)
+        : d_plan(plan), d_checks(plan.checks), d_last_row(plan.rotations.size())
+    {
+        // A block row leaves each column in the rotation of its first edge there.
+        for (const circulant_row& row : rows) {
+            for (auto block = row.rbegin(); block != row.rend(); ++block) {
+                plan.rotations[block->block_column] = block->shift;
+                d_last_row[block->block_column] = &row;
+            }
+        }
+        for (std::size_t column = 0; column < d_last_row.size(); ++column)
+            d_places.push_back(home_of(column));
+    }
+
+    void add(const circulant_row& row)
+    {
+        circulant_schedule::layer layer;
+        layer.degree = static_cast<int>(row.size());
+        const std::size_t first_edge = d_checks.edges.size();
+        for (int i = 0; i < layer.degree; ++i) {
+            const auto [column, shift, missing_check] = row[i];
+            const bool goes_home =
+                d_last_row[column] == &row && edges_on(row, column) == 1;
+            d_checks.edges.push_back(
+                { seen_from(d_places[column], shift),
+                  seen_from(home_of(column), shift),
+                  goes_home ? home_of(column).buffer : take_spare() });
+            if (missing_check >= 0) {
+                layer.missing_edge = i;
+                layer.missing_check = missing_check;
+            }
+        }
+        const std::size_t first_merge = d_checks.merges.size();
+        for (int i = 0; i < layer.degree; ++i)
+            move_column(row, i, &d_checks.edges[first_edge]);
+        layer.merges = static_cast<int>(d_checks.merges.size() - first_merge);
+        d_checks.layers.push_back(layer);
+        d_checks.max_degree = std::max(d_checks.max_degree, layer.degree);
+    }
+
+private:
+    //! A buffer, and the bit that it starts with.
+    struct place {
+        uint32_t buffer;
+        int rotation;
+    };
+
+    place home_of(std::size_t column) const
+    {
+        return { static_cast<uint32_t>(column * d_plan.buffer_size),
+                 d_plan.rotations[column] };
+    }
+
+    circulant_schedule::rotated seen_from(place column, int shift) const
+    {
+        return { column.buffer,
+                 (shift - column.rotation + d_checks.size) % d_checks.size };
+    }
+
+    //! The one freed last, which is still in the cache.
+    uint32_t take_spare()
+    {
+        if (d_spares.empty())
+            return d_plan.buffers++ * d_plan.buffer_size;
+        const uint32_t spare = d_spares.back();
+        d_spares.pop_back();
+        return spare;
+    }
+
+    void release(uint32_t buffer)
+    {
+        if (buffer >= d_places.size() * d_plan.buffer_size)
+            d_spares.push_back(buffer);
+    }
+
+    //! If edge i is the row's first on its column, merges the others there into it.
+    void
+    move_column(const circulant_row& row, int i, const circulant_schedule::edge* edges)
+    {
+        const int column = row[i].block_column;
+        const auto on_column = [&](const auto& block) {
+            return block.block_column == column;
+        };
+        if (std::any_of(row.begin(), row.begin() + i, on_column))
+            return;
+        place output{ edges[i].target, row[i].shift };
+        for (std::size_t twin = i + 1; twin < row.size(); ++twin) {
+            if (!on_column(row[twin]))
+                continue;
+            const place twins_output{ edges[twin].target, row[twin].shift };
+            d_checks.merges.push_back({ edges[i].source,
+                                        seen_from(twins_output, output.rotation),
+                                        output.buffer,
+                                        output.buffer });
+            release(twins_output.buffer);
+        }
+        if (d_last_row[column] == &row && edges_on(row, column) > 1) {
+            release(output.buffer);
+            output.buffer = d_checks.merges.back().target = home_of(column).buffer;
+        }
+        release(std::exchange(d_places[column], output).buffer);
+    }
+
+    circulant_plan& d_plan;
+    circulant_schedule& d_checks;
+    std::vector<const circulant_row*> d_last_row;
+    std::vector<place> d_places;
+    std::vector<uint32_t> d_spares;
+};
+
+void list_reads(circulant_schedule& checks, int lanes)
+{
+    const auto read = [&](circulant_schedule::rotated column, int check) {
+        return column.buffer + (column.start + check) % checks.size;
+    };
+    const circulant_schedule::edge* edges = checks.edges.data();
+    for (const circulant_schedule::layer& layer : checks.layers) {
+        for (int check = 0; check < checks.size; check += lanes) {
+            for (int i = 0; i < layer.degree; ++i) {
+                checks.reads.push_back(read(edges[i].source, check));
+                checks.home_reads.push_back(read(edges[i].home, check));
+            }
+        }
+        edges += layer.degree;
+    }
 }
 
 } // namespace
@@ -74,53 +199,22 @@ bool circulant_plan::yields_batches() const
            checks.edges.size() * checks.size <= most_edges && layout.known.empty() &&
            std::none_of(
                checks.layers.begin(), checks.layers.end(), [](const auto& layer) {
-                   return layer.has_twins || layer.missing_edge >= 0;
+                   return layer.merges > 0 || layer.missing_edge >= 0;
                });
 }
 
 circulant_plan::circulant_plan(const code_structure& code, int lanes)
     : layout(slot_layout::in_column_order(code, code.circulants->columns, true)),
-      rotations(code.circulants->block_columns)
+      rotations(code.circulants->block_columns), buffers(rotations.size()),
+      buffer_size(padded_rows(code.circulants->size) + max_lanes)
 {
-    const quasi_cyclic_form& form = *code.circulants;
-    const int size = checks.size = form.size;
+    checks.size = code.circulants->size;
     const std::vector<circulant_row> block_rows = block_rows_in_turn(code);
+    circulant_scheduler scheduler(*this, block_rows);
     for (const circulant_row& row : block_rows)
-        rotate_columns(row, rotations);
-
-    std::vector<int> current = rotations;
-    for (const circulant_row& row : block_rows) {
-        circulant_schedule::layer layer;
-        layer.degree = static_cast<int>(row.size());
-        if (layer.degree == 0)
-            continue;
-        for (int i = 0; i < layer.degree; ++i) {
-            const auto [column, shift, missing_check] = row[i];
-            const int twin = twin_of(row, i);
-            checks.edges.push_back(
-                { column,
-                  twin,
-                  (shift - current[column] + size) % size,
-                  (shift - rotations[column] + size) % size,
-                  twin < 0 ? 0 : (row[twin].shift - shift + size) % size });
-            layer.has_twins = layer.has_twins || twin >= 0;
-            if (missing_check >= 0) {
-                layer.missing_edge = i;
-                layer.missing_check = missing_check;
-            }
-        }
-        for (int check = 0; check < size; check += lanes) {
-            for (auto edge = checks.edges.end() - layer.degree;
-                 edge != checks.edges.end();
-                 ++edge) {
-                checks.reads.push_back((check + edge->start) % size);
-                checks.resting_reads.push_back((check + edge->resting_start) % size);
-            }
-        }
-        rotate_columns(row, current);
-        checks.layers.push_back(layer);
-        checks.max_degree = std::max(checks.max_degree, layer.degree);
-    }
+        if (!row.empty())
+            scheduler.add(row);
+    list_reads(checks, lanes);
 }
 
 } // namespace gr::memfec

@@ -15,8 +15,11 @@ std::vector<circulant_row> block_rows_in_turn(const code_structure& code);
 struct circulant_plan {
     slot_layout layout;
     circulant_schedule checks;
-    //! The bit that each block column's buffer starts with between iterations.
+    //! The bit that each block column's home buffer starts with.
     std::vector<int> rotations;
+    //! The home buffers come first, in the order of the block columns.
+    std::size_t buffers = 0;
+    std::size_t buffer_size = 0;
 
     circulant_plan(const code_structure& code, int lanes);
 

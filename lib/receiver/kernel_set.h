@@ -4,6 +4,7 @@
 #include "kernels/branch_metrics.h"
 #include "kernels/circulant_checks.h"
 #include "kernels/lane_checks.h"
+#include "kernels/lane_decisions.h"
 #include "kernels/lane_transfer.h"
 #include "kernels/quantize.h"
 #include "kernels/trellis.h"
@@ -17,6 +18,7 @@ namespace gr::memfec {
 template <class T>
 struct kernel_set {
     lane_check_kernels<T> checks = lane_check_kernels<T>::choose();
+    lane_decision_kernels<T> decisions = lane_decision_kernels<T>::choose();
     lane_transfer_kernels<T> transfer = lane_transfer_kernels<T>::choose();
     quantize_kernels<T> quantizer = quantize_kernels<T>::choose();
     branch_metric_kernels<T> metrics = branch_metric_kernels<T>::choose();

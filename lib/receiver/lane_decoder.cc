@@ -7,30 +7,8 @@
 #include "receiver/lane_loader.h"
 #include "receiver/source/source_stage.h"
 
-#include <cstring>
-
 namespace gr::memfec {
 namespace {
-
-using bit_octet = std::array<uint8_t, 8>;
-
-constexpr std::array<bit_octet, 256> octet_table()
-{
-    std::array<bit_octet, 256> table{};
-    for (int byte = 0; byte < 256; ++byte)
-        for (int bit = 0; bit < 8; ++bit)
-            table[byte][bit] = (byte >> bit) & 1;
-    return table;
-}
-
-void unpack_lane(const uint8_t* packed, std::size_t stride, int count, uint8_t* bits)
-{
-    static constexpr std::array<bit_octet, 256> octets = octet_table();
-    for (; count >= 8; count -= 8, bits += 8, packed += stride)
-        std::memcpy(bits, octets[*packed].data(), 8);
-    if (count > 0)
-        std::memcpy(bits, octets[*packed].data(), count);
-}
 
 template <class T>
 class lane_decoder : public frame_decoder
@@ -39,13 +17,14 @@ public:
     lane_decoder(const receiver_plan& plan,
                  const std::shared_ptr<const channel_plan>& channel)
         : d_kernels(plan.kernels<T>()), d_layout(plan.lanes->layout),
-          d_checks(plan.lanes->checks), d_rule(plan.options),
+          d_checks(plan.lanes->checks), d_decided_slots(plan.lanes->decided_slots),
+          d_parity_tests(plan.lanes->parity_tests), d_rule(plan.options),
           d_iterations(plan.options.iterations),
           d_flooding(plan.options.schedule == schedule::flooding),
           d_first_beliefs(plan, d_layout, channel), d_loader(d_kernels, d_layout.slots),
           d_beliefs(d_kernels.lanes() * d_loader.rows()),
           d_messages(d_kernels.lanes() * d_checks.slots.size()),
-          d_decisions(d_kernels.lanes() * (d_layout.information.size() / 8 + 1))
+          d_decisions(d_layout.slots)
     {
         if (channel && channel->needs_stage())
             d_stages.push_back(make_channel_stage<T>(plan, d_layout, channel));
@@ -107,12 +86,18 @@ private:
     {
         const lane_mask spent =
             lanes.where([&](int done) { return done == d_iterations; });
-        lane_mask ok = d_kernels.checks.satisfied(d_checks, d_beliefs.data(), lanes.live);
-        if ((ok | spent) == 0)
-            return;
+        const auto decide = [&](int first, int last) {
+            return d_kernels.decisions.decide(d_decided_slots.data() + first,
+                                              last - first,
+                                              d_beliefs.data(),
+                                              first,
+                                              d_decisions.data());
+        };
         // An erased frame would otherwise pass as the word that zero beliefs decide for.
-        ok &= ~d_kernels.transfer.decide(
-            d_layout.information.list(), d_beliefs.data(), d_decisions.data());
+        const lane_mask undecided = decide(0, d_layout.information.size());
+        decide(d_layout.information.size(), d_layout.slots);
+        const lane_mask ok = d_kernels.decisions.satisfied(
+            d_parity_tests, d_decisions.data(), lanes.live & ~undecided);
         for_each_lane(ok | spent,
                       [&](int lane) { write(lanes, lane, (ok >> lane) & 1); });
         lanes.live &= ~(ok | spent);
@@ -127,7 +112,8 @@ private:
         if (output.bits) {
             const slot_map& information = d_layout.information;
             uint8_t* const bits = output.bits + frame * information.size();
-            unpack_lane(&d_decisions[lane], d_kernels.lanes(), information.size(), bits);
+            d_kernels.decisions.extract(
+                d_decisions.data(), information.size(), lane, bits);
             information.unscramble(bits);
         }
         write_beliefs(output, frame, d_layout, &d_beliefs[lane], d_kernels.lanes());
@@ -143,6 +129,8 @@ private:
     const kernel_set<T>& d_kernels;
     const slot_layout& d_layout;
     const check_schedule& d_checks;
+    const std::vector<int>& d_decided_slots;
+    const check_schedule& d_parity_tests;
     rule_settings d_rule;
     int d_iterations;
     bool d_flooding;
@@ -153,7 +141,7 @@ private:
     volk::vector<T> d_beliefs;
     volk::vector<T> d_flooded;
     volk::vector<T> d_messages;
-    volk::vector<uint8_t> d_decisions;
+    volk::vector<lane_mask> d_decisions;
 };
 
 } // namespace

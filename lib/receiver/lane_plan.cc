@@ -9,19 +9,12 @@ namespace {
 
 using slot_row = std::vector<uint32_t>;
 
-void add_check(check_schedule& checks, const slot_row& slots, bool neighbours_apart)
+void add_check(check_schedule& checks, const slot_row& slots)
 {
     const int degree = static_cast<int>(slots.size());
     if (degree == 0)
         return;
-    const auto shares_a_slot = [&] {
-        const auto previous = checks.slots.end() - degree;
-        return std::find_first_of(
-                   previous, checks.slots.end(), slots.begin(), slots.end()) !=
-               checks.slots.end();
-    };
-    if (checks.runs.empty() || checks.runs.back().degree != degree ||
-        (neighbours_apart && shares_a_slot()))
+    if (checks.runs.empty() || checks.runs.back().degree != degree)
         checks.runs.push_back({ degree, 0 });
     ++checks.runs.back().checks;
     checks.max_degree = std::max(checks.max_degree, degree);
@@ -67,7 +60,7 @@ check_schedule schedule_rows(const parity_check_matrix& matrix,
 
     check_schedule checks;
     for (const slot_row& row : rows)
-        add_check(checks, row, by_degree);
+        add_check(checks, row);
     return checks;
 }
 
@@ -84,7 +77,7 @@ check_schedule schedule_circulants(const code_structure& code, const slot_layout
                     block.block_column * form.size + (check + block.shift) % form.size;
                 slots.push_back(layout.slot_of_column[form.columns[bit]]);
             }
-            add_check(checks, slots, true);
+            add_check(checks, slots);
         }
     }
     return checks;
@@ -96,8 +89,23 @@ lane_plan::lane_plan(const code_structure& code, bool zeros_known, check_order o
     : layout(slot_layout::in_transmit_order(code, zeros_known)),
       checks(order == check_order::circulants
                  ? schedule_circulants(code, layout)
-                 : schedule_rows(*code.checks, layout, order == check_order::by_degree))
+                 : schedule_rows(*code.checks, layout, order == check_order::by_degree)),
+      parity_tests(checks)
 {
+    constexpr int no_place = -1;
+    std::vector<int> place_of_slot(layout.slots, no_place);
+    const auto add = [&](int slot) {
+        if (place_of_slot[slot] != no_place)
+            return;
+        place_of_slot[slot] = static_cast<int>(decided_slots.size());
+        decided_slots.push_back(slot);
+    };
+    for (int bit = 0; bit < layout.information.size(); ++bit)
+        add(layout.information.slot(bit));
+    for (int slot = 0; slot < layout.slots; ++slot)
+        add(slot);
+    for (uint32_t& slot : parity_tests.slots)
+        slot = place_of_slot[slot];
 }
 
 } // namespace gr::memfec

@@ -20,6 +20,10 @@ enum class check_order {
 struct lane_plan {
     slot_layout layout;
     check_schedule checks;
+    //! Every slot, in the order of their hard decisions: the information bits come first.
+    std::vector<int> decided_slots;
+    //! The checks again, with each slot's place in that order.
+    check_schedule parity_tests;
 
     lane_plan(const code_structure& code, bool zeros_known, check_order order);
 };

@@ -29,12 +29,6 @@ void require_option(bool holds, const Parts&... parts)
     throw std::invalid_argument(message.str());
 }
 
-bool feeds_back(equalizer choice)
-{
-    return choice == equalizer::dfe || choice == equalizer::joint_dfe ||
-           choice == equalizer::joint_dfe_late;
-}
-
 //! On the widest vectors, so that no choice depends on the CPU.
 double
 trellis_megabytes(const code& code, const receiver_options& options, double branches)
@@ -157,6 +151,12 @@ void settle_equalizer(const code& code, receiver_options& o)
 }
 
 } // namespace
+
+bool feeds_back(equalizer choice)
+{
+    return choice == equalizer::dfe || choice == equalizer::joint_dfe ||
+           choice == equalizer::joint_dfe_late;
+}
 
 double
 trellis_branches(const receiver_options& options, std::size_t taps, int noise_states)

@@ -6,6 +6,9 @@
 
 namespace gr::memfec {
 
+//! Whether the equaliser is one with decision feedback.
+bool feeds_back(equalizer choice);
+
 //! Checks the options against each other and the code, and fills in what was left open.
 receiver_options settle_options(const code& code, receiver_options options);
 

@@ -23,6 +23,19 @@ slot_map::slot_map(std::vector<int> slots, std::vector<uint8_t> flips)
     }
 }
 
+slot_map slot_map::inverse(int slots) const
+{
+    constexpr int no_bit = -1;
+    std::vector<int> bits(slots, no_bit);
+    for (int bit = 0; bit < size(); ++bit)
+        bits[d_slots[bit]] = bit;
+    int next = size();
+    for (int& bit : bits)
+        if (bit == no_bit)
+            bit = next++;
+    return { std::move(bits), {} };
+}
+
 void slot_map::unscramble(uint8_t* bits) const
 {
     std::transform(d_flips.begin(), d_flips.end(), bits, bits, std::bit_xor<>());

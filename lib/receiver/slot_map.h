@@ -28,16 +28,9 @@ public:
     //! Bit i is slot i.
     bool in_order() const { return d_in_order; }
 
-    template <class T>
-    void scatter(const T* bits, T* slots) const
-    {
-        for (const run& stretch : d_runs)
-            std::copy_n(bits + stretch.bit, stretch.length, slots + d_slots[stretch.bit]);
-        const int* const slot_of = d_slots.data();
-        for (const run stretch : d_scattered)
-            for (int bit = stretch.bit; bit < stretch.bit + stretch.length; ++bit)
-                slots[slot_of[bit]] = bits[bit];
-    }
+    //! The bit of each slot, if no slot has two. Slots without one get those past the
+    //! end.
+    slot_map inverse(int slots) const;
 
     template <class T>
     void gather(const T* slots, T* bits) const
@@ -46,6 +39,7 @@ public:
             std::copy_n(slots + d_slots[stretch.bit], stretch.length, bits + stretch.bit);
         const int* const slot_of = d_slots.data();
         for (const run stretch : d_scattered)
+#pragma GCC unroll 8
             for (int bit = stretch.bit; bit < stretch.bit + stretch.length; ++bit)
                 bits[bit] = slots[slot_of[bit]];
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "every_instruction_set.h"
 #include "kernels/lane_checks.h"
+#include "kernels/lane_decisions.h"
 #include "kernels/lane_transfer.h"
 #include "kernels/quantize.h"
 
@@ -81,6 +82,8 @@ class check_kernels_test : public CppUnit::TestFixture
     CPPUNIT_TEST(float_rules_follow_their_formulas);
     CPPUNIT_TEST(the_fast_rule_is_approximate_min_star_within_rounding);
     CPPUNIT_TEST(saturated_beliefs_stay_the_sum_of_their_messages);
+    CPPUNIT_TEST(saturated_inputs_get_true_answers_alike_on_every_set);
+    CPPUNIT_TEST(hard_decisions_find_the_lanes_whose_checks_hold);
     CPPUNIT_TEST(loading_fills_only_the_chosen_lanes);
     CPPUNIT_TEST(quantising_rounds_saturates_and_erases);
     CPPUNIT_TEST_SUITE_END();
@@ -144,6 +147,121 @@ class check_kernels_test : public CppUnit::TestFixture
         });
     }
 
+    //! Beliefs and messages from all of their ranges, so that differences overflow.
+    void saturated_inputs_get_true_answers_alike_on_every_set()
+    {
+        constexpr int limit = belief_format<int8_t>::check_limit;
+        std::vector<int8_t> first_results;
+        for_every_instruction_set([&] {
+            const auto kernels = lane_check_kernels<int8_t>::choose();
+            const int lanes = kernels.lanes;
+            std::mt19937 random(3);
+            std::vector<int8_t> results;
+            for (int trial = 0; trial < 4000; ++trial) {
+                const int degree = 1 + trial % 23;
+                const int lane = trial % lanes;
+                const int weakest = random() % 128;
+                std::vector<int8_t> beliefs(degree * lanes), messages(degree * lanes);
+                std::vector<int> inputs;
+                int ones = 0;
+                for (int at = lane; at < degree * lanes; at += lanes) {
+                    const int size = weakest + random() % (128 - weakest);
+                    beliefs[at] = random() % 2 ? size : -1 - size;
+                    messages[at] = static_cast<int>(random() % (2 * limit + 1)) - limit;
+                    inputs.push_back(beliefs[at] - messages[at]);
+                    ones += inputs.back() >= 0;
+                }
+                kernels.update(one_check(degree),
+                               { beliefs.data(), messages.data(), 0, {} });
+                for (int edge = 0; edge < degree; ++edge) {
+                    const int belief = beliefs[edge * lanes + lane];
+                    const int message = messages[edge * lanes + lane];
+                    results.push_back(message);
+                    CPPUNIT_ASSERT_EQUAL(inputs[edge] + message, belief);
+                    CPPUNIT_ASSERT(std::abs(message) <= limit);
+                    if (belief == 127 || belief == -128)
+                        continue;
+                    const bool wants_one = (ones - (inputs[edge] >= 0)) % 2 == 1;
+                    const int size = wants_one ? message : -message;
+                    int bound = limit;
+                    for (int other = 0; other < degree; ++other)
+                        if (other != edge)
+                            bound = std::min(bound, std::abs(inputs[other]));
+                    CPPUNIT_ASSERT(size <= bound);
+                    // Even equal inputs lose only ln(degree).
+                    CPPUNIT_ASSERT(size >= std::max(0, bound - 20));
+                }
+            }
+            if (first_results.empty())
+                first_results = results;
+            CPPUNIT_ASSERT(results == first_results);
+        });
+    }
+
+    template <class T>
+    static void check_hard_decisions()
+    {
+        // Slots 0 to 39 are free, and each later one is the parity of one check.
+        constexpr int free_slots = 40;
+        const int lanes = lane_check_kernels<T>::choose().lanes;
+        const auto kernels = lane_decision_kernels<T>::choose();
+        std::mt19937 random(4);
+        check_schedule checks{ { { 3, 70 }, { 6, 1 }, { 13, 2 } }, {}, 13 };
+        std::vector<T> beliefs(free_slots * lanes);
+        for (T& belief : beliefs)
+            belief = random() % 2 ? 7 : -7;
+        for (const check_schedule::run run : checks.runs) {
+            for (int check = 0; check < run.checks; ++check) {
+                const std::size_t parity = beliefs.size();
+                beliefs.resize(parity + lanes, -7);
+                checks.slots.push_back(parity / lanes);
+                for (int edge = 1; edge < run.degree; ++edge) {
+                    checks.slots.push_back(random() % free_slots);
+                    for (int lane = 0; lane < lanes; ++lane)
+                        if (beliefs[checks.slots.back() * lanes + lane] > 0)
+                            beliefs[parity + lane] *= -1;
+                }
+            }
+        }
+        std::vector<int> slots(beliefs.size() / lanes);
+        std::iota(slots.begin(), slots.end(), 0);
+        const int count = static_cast<int>(slots.size());
+        const lane_mask all = ~lane_mask{ 0 } >> (max_lanes - lanes);
+        std::vector<lane_mask> words(count);
+        for (int wrong = free_slots; wrong < count; ++wrong) {
+            const int lane = wrong % lanes;
+            const lane_mask own = lane_mask{ 1 } << lane;
+            std::vector<T> heard = beliefs;
+            T& belief = heard[wrong * lanes + lane];
+            const bool erased = belief < 0;
+            belief = erased ? 0 : -7;
+            CPPUNIT_ASSERT_EQUAL(
+                lane_mask{ 0 },
+                kernels.decide(slots.data(), free_slots, heard.data(), 0, words.data()));
+            CPPUNIT_ASSERT_EQUAL(erased ? own : 0,
+                                 kernels.decide(&slots[free_slots],
+                                                count - free_slots,
+                                                heard.data(),
+                                                free_slots,
+                                                words.data()));
+            CPPUNIT_ASSERT_EQUAL(all & ~own,
+                                 kernels.satisfied(checks, words.data(), all));
+            std::vector<uint8_t> bits(count);
+            kernels.extract(words.data(), count, lane, bits.data());
+            for (int slot = 0; slot < count; ++slot)
+                CPPUNIT_ASSERT_EQUAL(int{ heard[slot * lanes + lane] >= 0 },
+                                     int{ bits[slot] });
+        }
+    }
+
+    void hard_decisions_find_the_lanes_whose_checks_hold()
+    {
+        for_every_instruction_set([] {
+            check_hard_decisions<int8_t>();
+            check_hard_decisions<float>();
+        });
+    }
+
     void loading_fills_only_the_chosen_lanes()
     {
         for_every_instruction_set([] {
@@ -175,23 +293,25 @@ class check_kernels_test : public CppUnit::TestFixture
     void quantising_rounds_saturates_and_erases()
     {
         constexpr int8_t limit = belief_format<int8_t>::input_limit;
-        const std::vector<float> llrs = {
-            0.0F, 0.14F, -0.16F, 2.0F, 1e30F, -INFINITY, NAN
-        };
-        const std::vector<int8_t> beliefs = { 0, -1, 2, -20, -limit, limit, 0 };
+        const std::vector<float> llrs = { 0.0F,  0.14F, -0.16F, 2.0F,  -25.7F,    6560.0F,
+                                          -9e7F, 3e8F,  -3e8F,  1e30F, -INFINITY, NAN };
+        const std::vector<int8_t> beliefs = { 0,     -1,     2,     -20,    limit, -limit,
+                                              limit, -limit, limit, -limit, limit, 0 };
         for_every_instruction_set([&] {
-            for (const int count : { 7, 64, 150 }) {
-                std::vector<float> row(count);
-                for (int i = 0; i < count; ++i)
-                    row[i] = llrs[i % llrs.size()];
-                std::vector<int8_t> got(count + 1, 99);
-                quantize_kernels<int8_t>::choose().quantize(
-                    row.data(), count, -2.0F, got.data());
-                for (int i = 0; i < count; ++i)
-                    CPPUNIT_ASSERT_EQUAL(int{ beliefs[i % beliefs.size()] },
-                                         int{ got[i] });
-                CPPUNIT_ASSERT_EQUAL(99, int{ got.back() });
-            }
+            // Only the first `kinds` values, since one wild value sends its vector
+            // another way.
+            for (std::size_t kinds = 1; kinds <= llrs.size(); ++kinds)
+                for (const int count : { 12, 64, 150 }) {
+                    std::vector<float> row(count);
+                    for (int i = 0; i < count; ++i)
+                        row[i] = llrs[i % kinds];
+                    std::vector<int8_t> got(count + 1, 99);
+                    quantize_kernels<int8_t>::choose().quantize(
+                        row.data(), count, -2.0F, got.data());
+                    for (int i = 0; i < count; ++i)
+                        CPPUNIT_ASSERT_EQUAL(int{ beliefs[i % kinds] }, int{ got[i] });
+                    CPPUNIT_ASSERT_EQUAL(99, int{ got.back() });
+                }
         });
     }
 };

@@ -124,7 +124,8 @@ def test_ok_means_that_the_decisions_are_a_codeword(name):
     link = transmit(code, 0.7 if code.n > 4000 else 1.1, 400_000 // code.n)
     result = receive(code, link, soft=True)
     assert 0 < result.ok.sum() < len(link.bits)
-    np.testing.assert_array_equal(result.ok, (code.encode(result.bits) == result.codeword).all(1))
+    is_codeword = (code.encode(result.bits) == result.codeword).all(1)
+    np.testing.assert_array_equal(result.ok, is_codeword & result.information_llrs.all(1))
     np.testing.assert_array_equal(
         result.llrs[:, code.information_positions], result.information_llrs
     )

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/channel/channel_plan.h"
 
+#include "receiver/settle_options.h"
+
 namespace gr::memfec {
 namespace {
 
@@ -59,9 +61,7 @@ channel_plan::channel_plan(int bits,
 
     trellis.shape.bits_per_symbol = settled.modulation.bits_per_symbol();
     build_trellis(keep_states);
-    iterates = settled.iterate_channel;
-    iterates = iterates &&
-               (reobserves() || (trellis.shape.branches() > 2 && !is_proportional()));
+    iterates = settled.iterate_channel && (observes_beliefs() || needs_trellis());
 }
 
 void channel_plan::build_trellis(bool keep_states)
@@ -92,9 +92,7 @@ void channel_plan::build_trellis(bool keep_states)
 
 bool channel_plan::feeds_back() const
 {
-    return taps.size() > 1 &&
-           (equalizer == equalizer::dfe || equalizer == equalizer::joint_dfe ||
-            equalizer == equalizer::joint_dfe_late);
+    return taps.size() > 1 && memfec::feeds_back(equalizer);
 }
 
 bool channel_plan::is_linear() const
@@ -111,13 +109,13 @@ bool channel_plan::decides_states() const
                                   noise_method == noise_method::genie);
 }
 
-bool channel_plan::reobserves() const
+bool channel_plan::observes_beliefs() const
 {
     const bool tracks_states =
         decides_states() &&
         (noise_method == noise_method::viterbi || noise_method == noise_method::one_step);
-    return iterates && (tracks_states || (feeds_back() && equalizer != equalizer::dfe) ||
-                        (is_linear() && equalizer == equalizer::mmse));
+    return tracks_states || (feeds_back() && equalizer != equalizer::dfe) ||
+           (is_linear() && equalizer == equalizer::mmse);
 }
 
 bool channel_plan::is_proportional() const
@@ -127,9 +125,9 @@ bool channel_plan::is_proportional() const
             points == modulation::qpsk().points());
 }
 
-bool channel_plan::needs_stage() const
+bool channel_plan::needs_trellis() const
 {
-    return iterates || (trellis.shape.branches() > 2 && !is_proportional());
+    return trellis.shape.branches() > 2 && !is_proportional();
 }
 
 } // namespace gr::memfec

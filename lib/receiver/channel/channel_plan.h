@@ -53,14 +53,16 @@ struct channel_plan {
     //! The method picks one noise state for each sample.
     bool decides_states() const;
     //! The metrics change with the beliefs.
-    bool reobserves() const;
+    bool reobserves() const { return iterates && observes_beliefs(); }
     //! Each bit's LLR is a multiple of one part of its sample, turned by the tap.
     bool is_proportional() const;
     //! Otherwise the demapper does it all, once.
-    bool needs_stage() const;
+    bool needs_stage() const { return iterates || needs_trellis(); }
 
 private:
     void build_trellis(bool keep_states);
+    bool observes_beliefs() const;
+    bool needs_trellis() const;
 };
 
 } // namespace gr::memfec

@@ -26,7 +26,6 @@ public:
           d_stall_breaker(layout.sent, d_kernels.lanes())
     {
         // The last symbol is padded with zeros; any steps after it are the next frame's.
-
         std::fill(d_port.priors() + d_kernels.lanes() * layout.sent.size(),
                   d_port.priors() + d_kernels.lanes() * channel->padded_bits(),
                   -belief_format<T>::certain);

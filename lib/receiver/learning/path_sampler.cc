@@ -103,6 +103,7 @@ void path_sampler::run_trellis(const problem& task, std::size_t first)
 
     d_answers.resize(d_priors.size());
     d_workspace.resize(states * length);
+    d_before.resize(states * length);
     d_backward.assign(states * lanes, 1);
     d_forward.resize(states * lanes);
     for (int i = 0; i < states * lanes; ++i)
@@ -119,6 +120,7 @@ void path_sampler::run_trellis(const problem& task, std::size_t first)
     pass.forward = d_forward.data();
     pass.backward = d_backward.data();
     pass.workspace = d_workspace.data();
+    pass.forward_weights = d_before.data();
     d_trellis.run(pass);
 }
 
@@ -145,7 +147,7 @@ void path_sampler::trace_back(const problem& task,
     int noise_state = last % hidden;
 
     for (int t = piece_steps - 1; t >= 0; --t) {
-        const float* before = &d_workspace[t * shape.states() * lanes + lane];
+        const float* before = &d_before[t * shape.states() * lanes + lane];
         const float* metrics = &d_metrics[t * lanes + lane];
         const float* priors = &d_priors[t * bits * lanes + lane];
         sum = 0;
@@ -196,7 +198,7 @@ path_sampler::lane_log_likelihood(const problem& task, std::size_t first, int la
             continue;
         float total = 0, explained = 0, least_cost = HUGE_VALF;
         for (int s = 0; s < hidden; ++s) {
-            const float weight = d_workspace[(t * hidden + s) * lanes + lane];
+            const float weight = d_before[(t * hidden + s) * lanes + lane];
             const cost_term& term = task.model.terms[s];
             total += weight;
             explained += weight * d_metrics[(s * piece_steps + t) * lanes + lane];

@@ -61,6 +61,8 @@ private:
     uint64_t d_draws = 0;
     sample_series d_samples;
     std::vector<float> d_metrics, d_priors, d_answers, d_forward, d_backward, d_workspace;
+    //! The forward weights before each step.
+    std::vector<float> d_before;
 };
 
 } // namespace gr::memfec
