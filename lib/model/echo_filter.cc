@@ -83,9 +83,9 @@ void echo_filter<Sample>::apply(const Sample* in, std::size_t count, Sample* out
         const std::size_t size = std::min(echo_chunk, count - done);
         std::copy_n(in + done, size, fresh);
         std::fill_n(out + done, size, Sample());
+        // Zero taps are skipped, so that an erasure spreads along real echoes only.
         for (std::size_t j = 0; j <= memory; ++j)
-            if (d_taps[j] !=
-                Sample()) // so that an erasure spreads along real echoes only
+            if (d_taps[j] != Sample())
                 add_echo(d_taps[j], fresh - j, size, out + done);
         std::copy_n(d_window.begin() + size, memory, d_window.begin());
     }

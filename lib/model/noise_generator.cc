@@ -3,6 +3,8 @@
 
 #include "model/stable_law.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <array>
 #include <stdexcept>
@@ -18,7 +20,7 @@ constexpr std::size_t noise_chunk = 1024;
 noise_generator::noise_generator(const noise_model& model,
                                  uint64_t seed,
                                  std::string_view salt)
-    : d_model(model), d_chain(model), d_state_draws(seed, std::string(salt) + "/states"),
+    : d_model(model), d_chain(model, random_stream(seed, std::string(salt) + "/states")),
       d_value_draws(seed, std::string(salt) + "/values"),
       d_scale_draws(seed, std::string(salt) + "/scales")
 {
@@ -27,15 +29,13 @@ noise_generator::noise_generator(const noise_model& model,
 void noise_generator::restart(uint64_t sample)
 {
     d_sample = sample;
-    d_chain.restart();
+    d_chain.restart(sample);
     d_coloured = {};
 }
 
 void noise_generator::set_model(const noise_model& model)
 {
-    state_chain chain(model);
-    chain.continue_from(d_chain);
-    d_chain = chain;
+    d_chain.set_model(model);
     d_model = model;
 }
 
@@ -62,73 +62,71 @@ void noise_generator::apply_in_chunks(const float* in,
                                       float* out,
                                       uint8_t* states)
 {
-    std::array<uint32_t, noise_chunk> words;
-    std::array<uint8_t, noise_chunk> walked{};
     for (std::size_t done = 0; done < count;) {
         const std::size_t size =
             std::min<std::size_t>(count - done, noise_chunk - d_sample % noise_chunk);
-        if (d_model.states() > 1) {
-            d_state_draws.words(d_sample, size, words.data());
-            d_chain.walk(words.data(), size, walked.data());
-        }
+        uint8_t* const walked = states ? states + done : nullptr;
         if (d_model.sigmas().empty())
-            flip<Parts>(in + Parts * done, walked.data(), size, out + Parts * done);
+            flip<Parts>(in + Parts * done, size, out + Parts * done, walked);
         else
-            add<Parts>(in + Parts * done, walked.data(), size, out + Parts * done);
-        if (states != nullptr)
-            std::copy_n(walked.begin(), size, states + done);
+            add<Parts>(in + Parts * done, size, out + Parts * done, walked);
         d_sample += size;
         done += size;
     }
 }
 
-template <int Parts>
-void noise_generator::flip(const float* in,
-                           const uint8_t* states,
-                           std::size_t count,
-                           float* out) const
+template <int Parts, class Visit>
+void noise_generator::walk(std::size_t count, uint8_t* states, Visit visit)
 {
-    const std::vector<double>& chances = d_model.flip_probabilities();
-    std::array<uint64_t, noise_model::most_states> thresholds;
-    std::transform(chances.begin(), chances.end(), thresholds.begin(), word_threshold);
-    std::array<uint32_t, Parts * noise_chunk> words;
-    d_value_draws.words(Parts * d_sample, Parts * count, words.data());
-    constexpr std::array<float, 2> sign = { 1.0F, -1.0F };
-    for (std::size_t i = 0; i < Parts * count; ++i)
-        out[i] = in[i] * sign[words[i] < thresholds[states[i / Parts]]];
+    d_chain.walk(count, [&](int state, std::size_t first, std::size_t last) {
+        if (states != nullptr)
+            std::fill(states + first, states + last, static_cast<uint8_t>(state));
+        visit(state, Parts * first, Parts * last);
+    });
 }
 
 template <int Parts>
-void noise_generator::add(const float* in,
-                          const uint8_t* states,
-                          std::size_t count,
-                          float* out)
+void noise_generator::flip(const float* in,
+                           std::size_t count,
+                           float* out,
+                           uint8_t* states)
 {
+    std::array<uint32_t, Parts * noise_chunk> words;
+    d_value_draws.words(Parts * d_sample, Parts * count, words.data());
+    walk<Parts>(count, states, [&](int state, std::size_t first, std::size_t last) {
+        constexpr std::array<float, 2> sign = { 1.0F, -1.0F };
+        const uint64_t threshold = word_threshold(d_model.flip_probabilities()[state]);
+        for (std::size_t i = first; i < last; ++i)
+            out[i] = in[i] * sign[words[i] < threshold];
+    });
+}
+
+template <int Parts>
+void noise_generator::add(const float* in, std::size_t count, float* out, uint8_t* states)
+{
+    // Runs write whole groups of sigmas, which spares them a ragged end. The next run
+    // overwrites what is too much.
+    constexpr std::size_t group = 32;
+    alignas(64) std::array<float, Parts * noise_chunk + group> sigmas;
+    const std::vector<double>& levels = d_model.sigmas();
+    walk<Parts>(count, states, [&](int state, std::size_t first, std::size_t last) {
+        for (std::size_t i = first; i < last; i += group) {
+            std::fill_n(&sigmas[i], group, static_cast<float>(levels[state]));
+            // In a flowgraph, the input is still in another core's cache.
+            __builtin_prefetch(in + i);
+            __builtin_prefetch(in + std::min(i + group / 2, last));
+        }
+    });
+    if (d_model.alpha() < 2)
+        draw_stable_sigmas(count, Parts, sigmas.data());
+
     alignas(64) std::array<float, Parts * noise_chunk> noise;
     d_value_draws.gaussians(Parts * d_sample, Parts * count, noise.data());
-    std::array<float, noise_model::most_states> levels;
-    std::copy(d_model.sigmas().begin(), d_model.sigmas().end(), levels.begin());
-    const bool is_white = d_model.whitening().size() == 1;
-    if (is_white && d_model.states() == 1 && d_model.alpha() == 2) {
-        const float sigma = levels[0];
-        for (std::size_t j = 0; j < Parts * count; ++j)
-            out[j] = in[j] + sigma * noise[j];
-        return;
-    }
-
-    std::array<float, noise_chunk> sigmas;
-    if (d_model.alpha() < 2)
-        draw_stable_sigmas(count, sigmas.data());
+    volk_32f_x2_multiply_32f(noise.data(), noise.data(), sigmas.data(), Parts * count);
+    if (d_model.whitening().size() == 1)
+        volk_32f_x2_add_32f(out, in, noise.data(), Parts * count);
     else
-        for (std::size_t i = 0; i < count; ++i)
-            sigmas[i] = levels[states[i]];
-    for (std::size_t i = 0; i < count; ++i)
-        for (std::size_t j = Parts * i; j < Parts * (i + 1); ++j)
-            noise[j] *= sigmas[i];
-    if (!is_white)
-        return add_coloured<Parts>(in, noise.data(), count, out);
-    for (std::size_t j = 0; j < Parts * count; ++j)
-        out[j] = in[j] + noise[j];
+        add_coloured<Parts>(in, noise.data(), count, out);
 }
 
 template <int Parts>
@@ -155,7 +153,9 @@ void noise_generator::add_coloured(const float* in,
     }
 }
 
-void noise_generator::draw_stable_sigmas(std::size_t count, float* sigmas) const
+void noise_generator::draw_stable_sigmas(std::size_t count,
+                                         int parts,
+                                         float* sigmas) const
 {
     constexpr double largest = 1e30; // keeps every sample a finite float
     std::array<uint32_t, 2 * noise_chunk> words;
@@ -165,7 +165,9 @@ void noise_generator::draw_stable_sigmas(std::size_t count, float* sigmas) const
     for (std::size_t i = 0; i < count; ++i) {
         const double scale =
             stable_scale(d_model.alpha(), uniform(2 * i), uniform(2 * i + 1));
-        sigmas[i] = static_cast<float>(std::min(sigma * scale, largest));
+        std::fill_n(sigmas + parts * i,
+                    parts,
+                    static_cast<float>(std::min(sigma * scale, largest)));
     }
 }
 

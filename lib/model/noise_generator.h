@@ -41,18 +41,19 @@ public:
 private:
     template <int Parts>
     void apply_in_chunks(const float* in, std::size_t count, float* out, uint8_t* states);
+    //! Calls visit(state, first, last) for each run of a state, in units of parts.
+    template <int Parts, class Visit>
+    void walk(std::size_t count, uint8_t* states, Visit visit);
     template <int Parts>
-    void
-    flip(const float* in, const uint8_t* states, std::size_t count, float* out) const;
+    void flip(const float* in, std::size_t count, float* out, uint8_t* states);
     template <int Parts>
-    void add(const float* in, const uint8_t* states, std::size_t count, float* out);
+    void add(const float* in, std::size_t count, float* out, uint8_t* states);
     template <int Parts>
     void add_coloured(const float* in, const float* white, std::size_t count, float* out);
-    void draw_stable_sigmas(std::size_t count, float* sigmas) const;
+    void draw_stable_sigmas(std::size_t count, int parts, float* sigmas) const;
 
     noise_model d_model;
     state_chain d_chain;
-    random_stream d_state_draws;
     random_stream d_value_draws;
     random_stream d_scale_draws;
     uint64_t d_sample = 0;
