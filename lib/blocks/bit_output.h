@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <boost/endian/conversion.hpp>
+#include "model/packed_byte.h"
 
 #include <algorithm>
 #include <cstddef>
@@ -13,10 +13,8 @@ namespace gr::memfec {
 //! Joins bits of 0 or 1 into bytes, most significant first.
 inline void pack_bits(const uint8_t* bits, std::size_t bytes, uint8_t* packed)
 {
-    // The product gathers the lowest bits of the eight bytes in its top byte.
-    constexpr uint64_t gather = 0x8040201008040201;
     for (std::size_t i = 0; i < bytes; ++i)
-        packed[i] = (boost::endian::load_little_u64(bits + 8 * i) * gather) >> 56;
+        packed[i] = packed_byte(bits + 8 * i);
 }
 
 inline void unpack_bits(const uint8_t* packed, std::size_t bytes, uint8_t* bits)

@@ -41,12 +41,15 @@ void markov_counts::add(const uint8_t* bits, std::size_t size)
 {
     const std::size_t mask = d_counts.size() - 1;
     std::size_t state = 0;
-    for (std::size_t i = 0; i < size; ++i) {
-        if (i >= static_cast<std::size_t>(d_max_order))
-            d_counts[state][bits[i]] += 1.0;
-        state = (state << 1 | bits[i]) & mask;
+    const std::size_t history = std::min<std::size_t>(d_max_order, size);
+    for (std::size_t i = 0; i < history; ++i)
+        state = state << 1 | bits[i];
+    for (std::size_t i = history; i < size; ++i) {
+        const uint8_t bit = bits[i];
+        ++d_counts[state & mask][bit];
+        state = state << 1 | bit;
     }
-    d_total += std::max(0.0, static_cast<double>(size) - d_max_order);
+    d_total += size - history;
 }
 
 markov_counts::table markov_counts::folded_to(int order) const
@@ -68,9 +71,9 @@ double markov_counts::cross_entropy_bits(const std::vector<double>& probabilitie
     double bits = 0.0;
     for (std::size_t state = 0; state < d_counts.size(); ++state) {
         const auto [zeros, ones] = d_counts[state];
-        if (zeros > 0.0)
+        if (zeros > 0)
             bits -= zeros * std::log2(probabilities[state]);
-        if (ones > 0.0)
+        if (ones > 0)
             bits -= ones * std::log2(1.0 - probabilities[state]);
     }
     return bits;

@@ -39,7 +39,8 @@ private:
     table folded_to(int order) const;
 
     int d_max_order;
-    table d_counts;
+    //! Whole numbers, since adding to the same double again and again is slow.
+    std::vector<std::array<int64_t, 2>> d_counts;
     double d_total = 0;
 };
 

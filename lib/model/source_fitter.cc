@@ -17,14 +17,16 @@ constexpr double worthwhile_saving = 0.008;
 constexpr double rarest_bit = 1e-3;
 constexpr int64_t glance_bits = 1 << 15;
 constexpr int64_t trial_bits = 1 << 16;
-constexpr int64_t longest_pause = 1 << 26;
+constexpr int64_t longest_pause = 1 << 28;
 constexpr int training_stretch = 4096;
 
 std::vector<uint8_t> bits_from(const bit_history& history, int64_t first)
 {
     std::vector<uint8_t> bits(history.end() - first);
-    for (std::size_t i = 0; i < bits.size(); ++i)
-        bits[i] = history.bit(first + i);
+    std::transform(history.beliefs_from(first),
+                   history.beliefs_from(history.end()),
+                   bits.begin(),
+                   [](int8_t belief) { return belief > 0; });
     return bits;
 }
 
@@ -48,22 +50,25 @@ markov_counts count_latest_bits(const bit_history& history,
 {
     const int64_t first = start_of_last(history, bits_counted);
     const std::vector<uint8_t> bits = bits_from(history, first);
-    const int64_t recent = start_of_last(history, glance_bits / 2);
-    int64_t recent_certain = 0;
-    for (int64_t number = recent; number < history.end(); ++number)
-        recent_certain += history.is_certain(number);
-    const bool takes_guesses = 2 * recent_certain < history.end() - recent;
+    const int8_t* const beliefs = history.beliefs_from(first);
+    const int8_t* const end = beliefs + bits.size();
+    const int8_t* const recent =
+        history.beliefs_from(start_of_last(history, glance_bits / 2));
+    const auto is_certain = [](int8_t belief) {
+        return belief == bit_history::certain || belief == -bit_history::certain;
+    };
 
     markov_counts counts(max_order);
-    // Older guesses were made with poorer models.
-    std::size_t run =
-        takes_guesses ? std::max(start_of_last(history, glance_bits), first) - first : 0;
-    for (std::size_t i = run; i <= bits.size(); ++i) {
-        if (i < bits.size() && (takes_guesses || history.is_certain(first + i)))
-            continue;
-        if (i > run)
-            counts.add(&bits[run], i - run);
-        run = i + 1;
+    if (2 * std::count_if(recent, end, is_certain) < end - recent) {
+        // Older guesses were made with poorer models.
+        const std::size_t guesses = std::min<std::size_t>(glance_bits, bits.size());
+        counts.add(bits.data() + bits.size() - guesses, guesses);
+        return counts;
+    }
+    for (const int8_t* run = beliefs; run != end;) {
+        const int8_t* const run_end = std::find_if_not(run, end, is_certain);
+        counts.add(bits.data() + (run - beliefs), run_end - run);
+        run = std::find_if(run_end, end, is_certain);
     }
     return counts;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/records/bit_history.h"
 
+#include "model/packed_byte.h"
 #include "model/random_stream.h"
 
 #include <boost/endian/conversion.hpp>
@@ -10,24 +11,21 @@
 
 namespace gr::memfec {
 
-bool bit_history::is_certain(int64_t number) const
-{
-    return std::abs(belief(number)) == certain;
-}
-
 std::vector<uint8_t> bit_history::bytes(int64_t first, std::size_t count) const
 {
     std::vector<uint8_t> packed(count);
-    for (std::size_t i = 0; i < count; ++i, first += 8) {
-        if (first < d_begin || first + 8 > end()) {
-            for (int j = 0; j < 8; ++j)
-                packed[i] = packed[i] << 1 | bit(first + j);
-            continue;
-        }
+    // Copies, which no byte store can change for all the compiler knows.
+    const auto* const held = reinterpret_cast<const uint8_t*>(d_beliefs.data());
+    const auto size = static_cast<int64_t>(d_beliefs.size());
+    int64_t place = first - d_begin;
+    for (uint8_t& byte : packed) {
         // A belief that is held is never 0, so its sign bit tells the bit.
-        const uint64_t eight = boost::endian::load_little_u64(
-            reinterpret_cast<const unsigned char*>(&d_beliefs[first - d_begin]));
-        packed[i] = (~eight >> 7 & 0x0101010101010101) * 0x8040201008040201 >> 56;
+        if (place >= 0 && place + 8 <= size)
+            byte = packed_byte(~boost::endian::load_little_u64(held + place) >> 7);
+        else
+            for (int j = 0; j < 8; ++j)
+                byte = byte << 1 | bit(d_begin + place + j);
+        place += 8;
     }
     return packed;
 }

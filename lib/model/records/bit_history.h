@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <vector>
 
 namespace gr::memfec {
@@ -27,7 +28,12 @@ public:
         return number >= d_begin && number < end() ? d_beliefs[number - d_begin] : 0;
     }
     bool bit(int64_t number) const { return belief(number) > 0; }
-    bool is_certain(int64_t number) const;
+    bool is_certain(int64_t number) const { return std::abs(belief(number)) == certain; }
+    //! The beliefs from a bit that is held to the end.
+    const int8_t* beliefs_from(int64_t number) const
+    {
+        return d_beliefs.data() + (number - d_begin);
+    }
     //! Packs bits from `first` on, most significant first.
     std::vector<uint8_t> bytes(int64_t first, std::size_t count) const;
 

@@ -145,9 +145,15 @@ std::size_t learning_receiver::decode_until_change(frame_batch batch)
         start(batch);
     }
     d_decoder.try_first(batch);
+    d_first_ok.assign(batch.output.ok, batch.output.ok + batch.frames);
+    // This second try needs no model but the first's, so it can run as far ahead.
+    if (d_decoder.source_goes_first())
+        d_decoder.try_again(batch);
     for (std::size_t done = 0; done < batch.frames;) {
         const uint64_t due = next_update();
         const std::size_t count = std::min<uint64_t>(batch.frames - done, due - d_frame);
+        d_source_was_needed |=
+            std::count(&d_first_ok[done], &d_first_ok[done] + count, 0) > 0;
         finish_frames(sizes.rows(batch, done, count));
         done += count;
         if (d_frame == due)
@@ -181,8 +187,7 @@ void learning_receiver::finish_frames(const frame_batch& batch)
     const frame_sizes& sizes = d_decoder.sizes();
     const uint8_t* const ok = batch.output.ok;
     const uint64_t due = next_update();
-    d_source_was_needed |= std::count(ok, ok + batch.frames, 0) > 0;
-    if (!d_decoder.uses_records())
+    if (!d_decoder.source_goes_first() && !d_decoder.uses_records())
         d_decoder.try_again(batch);
 
     for (std::size_t i = 0; i < batch.frames; ++i, ++d_frame) {

@@ -70,7 +70,7 @@ private:
     source_fitter d_source_fitter;
     bool d_source_was_needed = false;
 
-    std::vector<uint8_t> d_own_bits, d_own_ok;
+    std::vector<uint8_t> d_own_bits, d_own_ok, d_first_ok;
 };
 
 } // namespace gr::memfec

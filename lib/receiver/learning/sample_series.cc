@@ -2,7 +2,9 @@
 #include "receiver/learning/sample_series.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstring>
 
 namespace gr::memfec {
 namespace {
@@ -83,6 +85,7 @@ sample_levels levels_of(const sample_series& samples)
     // Odd, so that it does not keep step with a frame or a byte.
     const std::size_t stride = powers.size() / enough | 1;
     std::vector<float> live;
+    live.reserve(powers.size() / stride + 1);
     for (std::size_t i = 0; i < powers.size(); i += stride)
         if (powers[i] > 0)
             live.push_back(powers[i]);
@@ -91,10 +94,30 @@ sample_levels levels_of(const sample_series& samples)
         peak = power > peak ? power : peak;
     if (live.empty())
         live.push_back(peak);
+
+    // Selecting among all of them would cost several decodings of a frame, in branches
+    // that no CPU can predict. So only one bin's are ranked.
+    const auto bin_of = [](float power) {
+        uint32_t bits = 0;
+        std::memcpy(&bits, &power, sizeof bits);
+        return bits >> 21;
+    };
+    std::array<uint32_t, 1024> counts{};
+    for (const float power : live)
+        ++counts[bin_of(power)];
     const auto quantile = [&](std::size_t quarters) {
-        const auto place = live.begin() + live.size() * quarters / 4;
-        std::nth_element(live.begin(), place, live.end());
-        return std::sqrt(*place);
+        std::size_t rank = live.size() * quarters / 4;
+        uint32_t bin = 0;
+        for (; rank >= counts[bin]; ++bin)
+            rank -= counts[bin];
+        std::vector<float> members(counts[bin] + 1);
+        std::size_t found = 0;
+        for (const float power : live) {
+            members[found] = power;
+            found += bin_of(power) == bin;
+        }
+        std::nth_element(members.begin(), members.begin() + rank, members.end() - 1);
+        return std::sqrt(members[rank]);
     };
     return { quantile(2), quantile(3), std::sqrt(peak) };
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/learning/two_try_decoder.h"
 
+#include "model/packed_byte.h"
 #include "model/source_fitter.h"
 
 #include <cmath>
@@ -88,6 +89,10 @@ void two_try_decoder::set_source(const std::optional<source_model>& source)
         for (const double zero : source->probabilities())
             for (const double probability : { zero, 1 - zero })
                 d_bit_costs.push_back(std::lround(-16 * std::log2(probability)));
+    d_byte_costs.assign(d_bit_costs.size() << 7, 0);
+    for (std::size_t latest = 0; latest < d_byte_costs.size(); ++latest)
+        for (int age = 0; age < 8; ++age)
+            d_byte_costs[latest] += d_bit_costs[latest >> age & (d_bit_costs.size() - 1)];
     d_source_is_stale = true;
 }
 
@@ -166,11 +171,14 @@ void two_try_decoder::try_first(const frame_batch& batch)
 //! Whether the source's chain describes a frame in fewer bits than it has.
 bool two_try_decoder::is_typical(const uint8_t* bits) const
 {
-    const std::size_t mask = d_bit_costs.size() - 1;
-    std::size_t latest = 0, cost = 0;
-    for (std::size_t i = 0; i < d_sizes.k; ++i) {
-        latest = 2 * latest + bits[i];
-        cost += d_bit_costs[latest & mask];
+    std::size_t latest = 0, cost = 0, i = 0;
+    for (; i + 8 <= d_sizes.k; i += 8) {
+        latest = latest << 8 | packed_byte(bits + i);
+        cost += d_byte_costs[latest & (d_byte_costs.size() - 1)];
+    }
+    for (; i < d_sizes.k; ++i) {
+        latest = latest << 1 | bits[i];
+        cost += d_bit_costs[latest & (d_bit_costs.size() - 1)];
     }
     return cost < 16 * d_sizes.k;
 }

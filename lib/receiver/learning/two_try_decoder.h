@@ -67,6 +67,8 @@ private:
     bool d_source_goes_first = false;
     //! In sixteenths of a bit, for a bit and the state before it.
     std::vector<int> d_bit_costs;
+    //! The same for eight bits.
+    std::vector<int> d_byte_costs;
     std::vector<float> d_tables;
 };
 
