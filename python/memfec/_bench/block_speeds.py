@@ -4,11 +4,14 @@
 from __future__ import annotations
 
 import functools
+import os
 import time
 from typing import Any
+from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, digital, gr
+from numpy.typing import NDArray
 
 from .._flowgraphs import array_source, running
 from ..blocks import (
@@ -26,21 +29,29 @@ from .memory_cost import BURSTS, STICKY
 from .timing import noisy_frames
 
 TAPS = [1.0, 0.5]
+WHOLE_LINK = "the demo's link, blind"
 LONGEST_SETTLING_SECONDS = 10
 
 
-def _items_a_second(chain: list[Any], settling_items: int, seconds: float) -> float:
-    """What comes out of the chain's last block, once a learning decoder has settled."""
+def _items_a_second(chain: list[Any], settling_items: int, seconds: float) -> tuple[float, float]:
+    """What comes out of the chain's last block, once a learning decoder has settled: for each
+    second, and for each second of that block's own work (0 if GNU Radio cannot tell)."""
     graph = gr.top_block("memfec bench")
     sink = blocks.null_sink(chain[-1].output_signature().sizeof_stream_item(0))
     graph.connect(*chain, sink)
-    with running(graph):
+
+    def counters() -> NDArray[np.float64]:
+        work = chain[-1].pc_work_time_total() / gr.high_res_timer_tps()
+        return np.array([sink.nitems_read(0), time.perf_counter(), work])
+
+    with mock.patch.dict(os.environ, GR_CONF_PERFCOUNTERS_ON="True"), running(graph):
         deadline = time.perf_counter() + LONGEST_SETTLING_SECONDS
         while sink.nitems_read(0) < settling_items and time.perf_counter() < deadline:
             time.sleep(0.01)
-        start, first = time.perf_counter(), sink.nitems_read(0)
+        before = counters()
         time.sleep(seconds)
-        return float(sink.nitems_read(0) - first) / (time.perf_counter() - start)
+        items, elapsed, work = counters() - before
+    return items / elapsed, items / work if work > 0 else 0.0
 
 
 def measure(
@@ -74,19 +85,22 @@ def measure(
             "ldpc_encoder": ([array_source(frames.bits, repeat=True), ldpc_encoder(link_code)], 1),
             "isi_channel": ([blocks.null_source(gr.sizeof_float), isi_channel(TAPS)], 1),
             "mca_channel": ([blocks.null_source(gr.sizeof_float), mca_channel(noise)], 1),
-            "the demo's link, blind": (whole_link, samples_a_bit),
+            "GNU Radio's copy": ([blocks.null_source(gr.sizeof_float), blocks.copy(4)], 1),
+            WHOLE_LINK: (whole_link, samples_a_bit),
         }
 
     speeds = [
         {
-            name: _items_a_second(chain, frames.bits.size, seconds) * each
+            name: np.multiply(_items_a_second(chain, frames.bits.size, seconds), each / 1e6)
             for name, (chain, each) in chains().items()
         }
         for _ in range(rounds)
     ]
     figures = [
-        Figure(name, float(np.median([row[name] for row in speeds])) / 1e6, "million samples/s")
+        Figure(name, float(np.median([row[name][column] for row in speeds])), unit)
+        for column, unit in enumerate(["million samples/s", "million samples/s of its own work"])
         for name in speeds[0]
+        if column == 0 or name != WHOLE_LINK
     ]
 
     llrs = np.tile(frames.llrs, (4, 1))

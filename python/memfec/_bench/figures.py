@@ -18,12 +18,16 @@ class Figure:
     unit: str
 
 
+def seconds_of(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
 def seconds_in_turn(jobs: Sequence[Callable[[], object]], rounds: int) -> NDArray[np.float64]:
     """[jobs, rounds], after one round that warms up. Taking turns evens out a machine's moods."""
     seconds = np.zeros((len(jobs), rounds + 1))
     for round_number in range(rounds + 1):
         for i, job in enumerate(jobs):
-            start = time.perf_counter()
-            job()
-            seconds[i, round_number] = time.perf_counter() - start
+            seconds[i, round_number] = seconds_of(job)
     return seconds[:, 1:]

@@ -15,9 +15,10 @@ from ..codes import code
 from ..noises import noise_model
 from ..receivers import receiver
 from ..sources import source_model
-from .figures import Figure, seconds_in_turn
+from .figures import Figure, seconds_of
 
 TARGET_FER = 0.01
+SETTLING_ROUNDS = 2
 RANDOM = source_model.markov([0.5])
 STICKY = source_model.markov(stay=0.9)
 GAUSSIAN = noise_model.gaussian(1.0)
@@ -32,59 +33,78 @@ LINKS = {
 
 
 @dataclass(frozen=True)
-class Point:
-    ebn0: float
-    models: dict[str, Any]
-    samples: NDArray[np.float32]
+class Transmission:
+    """Frames of one link, to be heard at any Eb/N0."""
+
+    rate: float
+    bits: NDArray[np.uint8]
+    clean: NDArray[np.float32]
+    unit_noise: NDArray[np.float32]
+
+    def sigma(self, ebn0: float) -> float:
+        return float((2 * self.rate * 10 ** (ebn0 / 10)) ** -0.5)
+
+    def samples(self, ebn0: float) -> NDArray[np.float32]:
+        return self.clean + np.float32(self.sigma(ebn0)) * self.unit_noise
 
 
-def at_target_fer(link_code: code, name: str, frames: int, iterations: int, seed: int) -> Point:
-    """Bisects on Eb/N0, with the same bits and the same noise at every level."""
+def transmit(link_code: code, name: str, frames: int, seed: int) -> Transmission:
     source, noise, taps = LINKS[name]
     bits = source.generate(frames * link_code.k, seed).reshape(frames, -1)
     symbols: NDArray[Any] = 2 * link_code.encode(bits).ravel().astype(np.float32) - 1
     clean = np.convolve(symbols, np.array(taps, np.float32))[: symbols.size].reshape(frames, -1)
     unit_noise = disturb(noise, np.zeros_like(symbols), seed)[0].reshape(frames, -1)
+    return Transmission(link_code.k / link_code.n, bits, clean, unit_noise)
+
+
+def told_receiver(link_code: code, name: str, sigma: float, iterations: int) -> receiver:
+    source, noise, taps = LINKS[name]
+    return receiver(link_code, source, noise.with_sigma(sigma), taps, iterations=iterations)
+
+
+def target_ebn0(link_code: code, name: str, sent: Transmission, iterations: int) -> float:
+    """Bisects, with the same bits and the same noise at every level."""
     low, high = -4.0, 12.0
-    while True:
+    while high - low >= 0.04:
         ebn0 = (low + high) / 2
-        sigma = (2 * link_code.k / link_code.n * 10 ** (ebn0 / 10)) ** -0.5
-        models = {"source": source, "noise": noise.with_sigma(sigma), "taps": taps}
-        point = Point(ebn0, models, clean + sigma * unit_noise)
-        if high - low < 0.04:
-            return point
-        decoded = receiver(link_code, iterations=iterations, **models).decode(point.samples).bits
-        if (decoded != bits).any(axis=1).mean() > TARGET_FER:
+        told = told_receiver(link_code, name, sent.sigma(ebn0), iterations)
+        if (told.decode(sent.samples(ebn0)).bits != sent.bits).any(axis=1).mean() > TARGET_FER:
             low = ebn0
         else:
             high = ebn0
+    return (low + high) / 2
 
 
 def measure(link_code: code, frames: int, iterations: int, rounds: int, seed: int) -> list[Figure]:
     link_code = link_code.interleaved(seed=1)
-    points = {name: at_target_fer(link_code, name, frames, iterations, seed) for name in LINKS}
-    jobs = {}
-    for name, point in points.items():
-        told = receiver(link_code, iterations=iterations, **point.models)
-        jobs[name] = functools.partial(told.decode, point.samples)
-    learners = ("plain", "all three")
-    for name in learners:
-        blind = receiver(link_code, "learn", "learn", "learn", iterations=iterations)
-        blind.decode(points[name].samples)
-        jobs[f"{name}, learned"] = functools.partial(blind.decode, points[name].samples)
-    seconds = dict(zip(jobs, seconds_in_turn(list(jobs.values()), rounds)))
+    levels, decoders = {}, {}
+    for name in LINKS:
+        sent = transmit(link_code, name, frames, seed)
+        levels[name] = target_ebn0(link_code, name, sent, iterations)
+        decoders[name] = (
+            told_receiver(link_code, name, sent.sigma(levels[name]), iterations),
+            receiver(link_code, "learn", "learn", "learn", iterations=iterations),
+        )
 
-    def ratio(name: str, base: str) -> float:
-        return float(np.median(seconds[name] / seconds[base]))
+    # [link, told or learning, round]. Frames are fresh, since a learner would spot a replay.
+    seconds = np.zeros((len(LINKS), 2, SETTLING_ROUNDS + rounds))
+    for turn in range(seconds.shape[2]):
+        fresh = (seed + 1 + turn) % 2**64
+        heard = [transmit(link_code, name, frames, fresh).samples(levels[name]) for name in LINKS]
+        for link, name in enumerate(LINKS):
+            jobs = [functools.partial(rx.decode, heard[link]) for rx in decoders[name]]
+            seconds[link, :, turn] = [seconds_of(job) for job in jobs]
+    told, learning = seconds[:, 0, SETTLING_ROUNDS:], seconds[:, 1, SETTLING_ROUNDS:]
 
     figures = []
-    for name, point in points.items():
-        label = f"{name}, at {point.ebn0:.2f} dB"
-        speed = frames * link_code.k / float(np.median(seconds[name])) / 1e6
+    for link, name in enumerate(LINKS):
+        label = f"{name}, at {levels[name]:.2f} dB"
+        speed = frames * link_code.k / float(np.median(told[link])) / 1e6
         figures.append(Figure(label, speed, "Mbit/s"))
         if name != "plain":
-            figures.append(Figure(label, ratio(name, "plain"), "times plain's time"))
-    for name in learners:
-        label = f"{name}, learned"
-        figures.append(Figure(label, ratio(label, name), "times the time when told"))
+            cost = float(np.median(told[link] / told[0]))
+            figures.append(Figure(label, cost, "times plain's time"))
+    for link, name in enumerate(LINKS):
+        cost = float(np.median(learning[link] / told[link]))
+        figures.append(Figure(f"{name}, learned", cost, "times the time when told"))
     return figures
