@@ -80,6 +80,9 @@ def test_malformed_pdus_are_dropped_counted_and_logged(capfd):
     received = exchange([m for wrong in bad for m in (wrong, good)], decoder, len(bad))
     assert [items.tolist() for _, items in received] == [bits[0].tolist()] * len(bad)
     assert decoder.malformed_packets() == len(bad)
+    assert "its vector must hold floats (f32)" in "".join(capfd.readouterr())
+    # Only the first few are logged, and a batch's lengths are checked after its types.
+    exchange([bad[0], good], memfec.ldpc_pdu_decoder(SHORT, whole_frames=True), 1)
     assert "649 items are not whole frames of 648" in "".join(capfd.readouterr())
 
 
