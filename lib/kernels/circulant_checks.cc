@@ -7,8 +7,8 @@
 #define HWY_TARGET_INCLUDE "kernels/circulant_checks.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/check_rules-inl.h"
 #include "kernels/dispatch.h"
+#include "kernels/fast_rule-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/lane_decisions.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/lane_decisions.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/check_rules-inl.h"
 #include "kernels/dispatch.h"
+#include "kernels/vector_tools-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::memfec::HWY_NAMESPACE {

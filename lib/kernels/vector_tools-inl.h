@@ -62,6 +62,19 @@ constexpr fixed<A * B> product(fixed<A> /*a*/, fixed<B> /*b*/)
 
 constexpr int product(int a, int b) { return a * b; }
 
+//! Calls body(degree), as a fixed<> count for the degrees that most checks have: 3 to 10,
+//! and the 19 of 5G's core.
+template <int Candidate = 3, class Body>
+HWY_INLINE void with_degree(int degree, Body body)
+{
+    if constexpr (Candidate > 19 || !worth_unrolling)
+        body(degree);
+    else if (degree == Candidate)
+        body(fixed<Candidate>());
+    else
+        with_degree<Candidate == 10 ? 19 : Candidate + 1>(degree, body);
+}
+
 //! Uninitialised vectors: on the stack, unless there are many.
 template <class V, class Count>
 class vector_array

@@ -174,8 +174,8 @@ class check_kernels_test : public CppUnit::TestFixture
                 kernels.update(one_check(degree),
                                { beliefs.data(), messages.data(), 0, {} });
                 for (int edge = 0; edge < degree; ++edge) {
-                    const int belief = beliefs[edge * lanes + lane];
-                    const int message = messages[edge * lanes + lane];
+                    const int belief{ beliefs[edge * lanes + lane] };
+                    const int message{ messages[edge * lanes + lane] };
                     results.push_back(message);
                     CPPUNIT_ASSERT_EQUAL(inputs[edge] + message, belief);
                     CPPUNIT_ASSERT(std::abs(message) <= limit);

@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio import digital, memfec
+from gnuradio.memfec._codetools.layout import layout_of
 from gnuradio.memfec._receiver import instruction_sets
 from links import PSK8, QPSK, lost, receive, transmit
 
@@ -116,6 +117,34 @@ def test_no_frame_is_lost_at_high_snr(name, ebn0):
     link = transmit(code, ebn0, 2_000_000 // code.n)
     result = receive(code, link)
     assert result.ok.all() and lost(result, link) == 0
+
+
+@pytest.mark.parametrize(
+    "shifts",
+    [
+        [[(0, 3, 40), (7, 90, 115)]],
+        [[(0, 21), (5,), (60, 99), ()], [(33,), (2, 71), (), (0, 13, 58)]],
+        [[(0,), (9, 50), (17,), ()], [(44, 101), (70,), (3,), (0,)]],
+    ],
+)
+def test_circulants_of_any_weight_decode_as_they_do_when_hidden(shifts):
+    """Block columns in one block row or two, with one to three diagonals in each."""
+    eye = np.eye(131, dtype=np.uint8)
+    checks = np.block(
+        [[sum((np.roll(eye, s, 1) for s in block), 0 * eye) for block in row] for row in shifts]
+    )
+    cyclic = memfec.load_code(checks)
+    hidden = memfec.load_code(np.random.default_rng(1).permutation(checks))
+    assert (layout_of(cyclic).lifting_size, layout_of(hidden).lifting_size) == (131, 0)
+    link = transmit(cyclic, 2.2, 1500)
+    ours = receive(cyclic, link, soft=True)
+    # A block row's checks are updated all at once, which lies between the two schedules.
+    layered, flooding = (
+        lost(receive(hidden, link, schedule=schedule), link) for schedule in ("layered", "flooding")
+    )
+    assert 30 < layered < 750
+    assert 0.8 * layered < lost(ours, link) < 1.2 * flooding
+    assert not (ours.codeword[ours.ok] @ checks.T % 2).any()
 
 
 @pytest.mark.parametrize("name", ["wifi-1944-972", "dvbs2-16200-7200", "peg-2048-1024"])
