@@ -64,8 +64,8 @@ parameters:
     label: Scrambler
     dtype: enum
     default: none
-    options: [none, ccsds, ccsds-17, dvbs2]
-    option_labels: [None, CCSDS (255 bits), CCSDS (131071 bits), DVB-S2]
+    options: [none, ccsds, ccsds-17, ccsds-tc, dvbs2]
+    option_labels: [None, CCSDS (255 bits), CCSDS (131071 bits), CCSDS telecommand, DVB-S2]
     hide: ${ 'part' if scramble == 'none' else 'none' }
 -   id: shortened
     label: Shortened Bits

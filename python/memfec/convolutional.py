@@ -16,4 +16,4 @@ __all__ = [
 
 def load_convolutional_code(name_or_path: str | os.PathLike[str]) -> convolutional_code:
     """Loads ieee1901-2/3, memfec-1/2, memfec-3/4, memfec-4/5, or a file of polynomial delays."""
-    return _convolutional.load(os.fsencode(name_or_path))
+    return _convolutional.load(os.fsencode(os.path.expanduser(name_or_path)))

@@ -188,6 +188,11 @@ def test_a_bad_file_is_refused_with_the_reason(tmp_path, text, reason):
         memfec.load_convolutional_code(tmp_path / "bad.txt")
 
 
+def test_a_path_may_start_at_home(monkeypatch):
+    monkeypatch.setenv("HOME", str(SAMPLE.parent))
+    assert memfec.load_convolutional_code(f"~/{SAMPLE.name}").delays[0][0] == [36, 14, 0]
+
+
 def test_an_unknown_name_or_a_folder_is_refused(tmp_path):
     with pytest.raises(ValueError, match="those are ieee1901-2/3, memfec-1/2"):
         memfec.load_convolutional_code("ieee1901-1/2")

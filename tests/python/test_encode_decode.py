@@ -59,10 +59,11 @@ def test_a_file_passes_through_pipes(command, both, decoder):
     assert (decode.stdout, decode.stderr) == (DATA, b"")
 
 
-def test_a_file_crosses_echoes_and_noise(command, tmp_path, sent):
-    received = np.convolve(sent, np.float32([1, 0.5]))[:-1] + noise(len(sent), 0.65)
+@pytest.mark.parametrize("first", [1, -1])
+def test_a_file_crosses_echoes_and_noise(command, tmp_path, sent, first):
+    received = np.convolve(sent, np.float32([first, 0.5]))[:-1] + noise(len(sent), 0.65)
     received.tofile(tmp_path / "received.f32")
-    link = "--sigma 0.65 --taps 1,0.5 --json".split()
+    link = f"--sigma 0.65 --taps {first},0.5 --json".split()
     counts = json.loads(command("decode", *link, "received.f32", "back").stdout)
     assert (counts["frames"], counts["failed"], counts["complete"]) == (24, 0, True)
     assert (tmp_path / "back").read_bytes() == DATA

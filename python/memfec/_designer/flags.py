@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -39,8 +38,6 @@ def rate_value(text: str) -> float:
 
 
 def add_link_flags(parser: argparse.ArgumentParser) -> None:
-    # Otherwise argparse takes the taps -1,0.5 for a flag.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     group = parser.add_argument_group("the link")
     group.add_argument("--models", metavar="FILE", help="all models in a file from `memfec fit`")
     for name, (metavar, about) in _LINK_FLAGS.items():

@@ -43,8 +43,6 @@ _SHORTCUTS = {
 
 
 def add_experiment_flags(parser: argparse.ArgumentParser) -> None:
-    # Otherwise argparse takes the range -1:2:0.5 for a flag.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     for title, flags in _SHORTCUTS.items():
         group = parser.add_argument_group(title)
         for name, (metavar, about) in flags.items():

@@ -10,8 +10,10 @@ import argparse
 import importlib
 import os
 import pkgutil
+import re
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from .._version import VERSION
 
@@ -20,10 +22,16 @@ INTERRUPTED = 130
 BROKEN_PIPE = 141
 
 
+class _Parser(argparse.ArgumentParser):
+    """Takes the taps -1,0.5 or the range -1:2:0.5 for a value, and not for a flag."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="memfec", description="LDPC decoding for links with memory."
-    )
+    parser = _Parser(prog="memfec", description="LDPC decoding for links with memory.")
     parser.add_argument("--version", action="version", version=f"gr-memfec {VERSION}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     names = [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
