@@ -48,6 +48,8 @@ void swap_belief(int8_t* beliefs,
 //! A block row's vectors of checks, as fast_rule::update sees them.
 template <class Degree>
 struct block_row {
+    static constexpr bool aligned = false;
+
     Degree degree;
     const circulant_edge* edges;
     const uint32_t* reads;

@@ -58,30 +58,35 @@ public:
      * Updates `count` checks in turn.
      *
      * `checks` has belief(check, edge), which is an address, message(check, edge),
-     * look_ahead(check), and store(check, edge, address, belief, message, answer).
+     * look_ahead(check), store(check, edge, address, belief, message, answer), and
+     * says by `aligned` whether its beliefs are.
      */
     template <class Degree, class Checks>
     HWY_INLINE void update(Degree degree, std::size_t count, const Checks& checks) const
     {
-        // Checks of a fixed degree keep their inputs. All else is cheaper to load again.
+        // Checks of a fixed degree keep their inputs, and beliefs that are not aligned.
+        // All else is cheaper to load again.
         constexpr int kept = inputs_kept(Degree());
+        constexpr bool keeps_beliefs = kept > 0 && !Checks::aligned;
         V inputs[kept + 1];
+        V beliefs[kept + 1];
         int8_t* addresses[kept + 1];
         for (std::size_t check = 0; check < count; ++check) {
             checks.look_ahead(check);
             const summary all = summarize(degree, [&](int i) MEMFEC_INLINED {
                 int8_t* const address = checks.belief(check, i);
-                const V input =
-                    hn::SaturatedSub(hn::LoadU(D(), address), checks.message(check, i));
+                const V belief = hn::LoadU(D(), address);
+                const V input = hn::SaturatedSub(belief, checks.message(check, i));
                 if constexpr (kept > 0) {
                     addresses[i] = address;
+                    beliefs[i] = belief;
                     inputs[i] = input;
                 }
                 return input;
             });
             repeat(degree, [&](int i) MEMFEC_INLINED {
                 int8_t* const address = kept ? addresses[i] : checks.belief(check, i);
-                const V belief = hn::LoadU(D(), address);
+                const V belief = keeps_beliefs ? beliefs[i] : hn::LoadU(D(), address);
                 const V message = checks.message(check, i);
                 const V input = kept ? inputs[i] : hn::SaturatedSub(belief, message);
                 const V reply = answer(all, input, hn::Sub(message, belief));

@@ -25,6 +25,7 @@ struct byte_run {
     using D = hn::ScalableTag<int8_t>;
     using V = hn::Vec<D>;
     static constexpr std::size_t lanes = hn::MaxLanes(D());
+    static constexpr bool aligned = true;
 
     V stale;
     Degree degree;

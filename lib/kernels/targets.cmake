@@ -1,7 +1,7 @@
-# SPDX-License-Identifier: GPL-3.0-or-later
-# Highway compiles each kernel for the instruction sets of dispatch.h and no others.
-# Its one-lane fallback lacks byte shuffles, so the emulated 128-bit one is forced;
-# the GCC fault that makes Highway avoid it needs strict aliasing.
+#SPDX - License - Identifier : GPL - 3.0 - or -later
+#Highway compiles each kernel for the instruction sets of dispatch.h and no others.
+#Its one - lane fallback lacks byte shuffles, so the emulated 128 - bit one is forced;
+#the GCC fault that makes Highway avoid it needs strict aliasing.
 set(unused_targets HWY_SSSE3 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128)
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.1)
     list(APPEND unused_targets HWY_AVX3_ZEN4 HWY_AVX3_SPR)
