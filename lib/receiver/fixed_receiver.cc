@@ -134,7 +134,7 @@ void fixed_receiver::run(const frame_batch& batch)
 {
     const std::size_t threads = std::min<std::size_t>(options().threads, batch.frames);
     engines& set = engines_for(batch.kind, threads);
-    frame_queue queue(batch.frames);
+    frame_queue queue(batch.frames, threads);
     const auto work = [&](std::size_t thread) {
         [[maybe_unused]] const flush_denormals flushing;
         set.threads[thread]->decode(batch, queue);

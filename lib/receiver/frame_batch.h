@@ -39,7 +39,10 @@ public:
         std::size_t last;
     };
 
-    explicit frame_queue(std::size_t frames) : d_frames(frames) {}
+    frame_queue(std::size_t frames, std::size_t threads)
+        : d_frames(frames), d_threads(threads)
+    {
+    }
 
     //! Up to `count` frames that nobody has taken; none when the batch is used up.
     range take(std::size_t count)
@@ -48,8 +51,18 @@ public:
         return { std::min(first, d_frames), std::min(first + count, d_frames) };
     }
 
+    //! The same, or more while that leaves plenty for the other threads.
+    range take_at_least(std::size_t count)
+    {
+        constexpr std::size_t most = 128;
+        const std::size_t next =
+            std::min(d_next.load(std::memory_order_relaxed), d_frames);
+        return take(std::clamp((d_frames - next) / (8 * d_threads), count, most));
+    }
+
 private:
     std::size_t d_frames;
+    std::size_t d_threads;
     std::atomic<std::size_t> d_next{ 0 };
 };
 

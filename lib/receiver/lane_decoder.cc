@@ -36,7 +36,8 @@ public:
     {
         lane_state lanes;
         lanes.batch = &batch;
-        while (refill(lanes, queue)) {
+        frame_queue::range taken{};
+        while (refill(lanes, queue, taken)) {
             for (const auto& stage : d_stages)
                 stage->update(lanes, d_beliefs.data());
             update_checks(lanes.fresh);
@@ -50,19 +51,24 @@ public:
 private:
     //! Gives each idle lane a new frame, since waiting for the slowest would waste most
     //! of the passes. Returns whether any lane has work.
-    bool refill(lane_state& lanes, frame_queue& queue)
+    bool refill(lane_state& lanes, frame_queue& queue, frame_queue::range& taken)
     {
-        frame_queue::range frames =
-            queue.take(d_kernels.lanes() - __builtin_popcountll(lanes.live));
-        d_upcoming = lanes.batch->frame(frames.last);
         lanes.fresh = 0;
-        for (; frames.first < frames.last; ++frames.first) {
+        for (std::size_t idle = d_kernels.lanes() - __builtin_popcountll(lanes.live);
+             idle > 0;
+             --idle) {
+            // Taking many at a time tells this thread which input to fetch ahead.
+            if (taken.first == taken.last)
+                taken = queue.take_at_least(idle);
+            if (taken.first == taken.last)
+                break;
             const int lane = __builtin_ctzll(~lanes.live);
             lanes.live |= lane_mask{ 1 } << lane;
             lanes.fresh |= lane_mask{ 1 } << lane;
-            lanes.frame[lane] = frames.first;
+            lanes.frame[lane] = taken.first++;
             lanes.iteration[lane] = 0;
         }
+        d_upcoming = lanes.batch->frame(taken.first);
         d_loader.load(lanes.fresh, d_beliefs.data(), [&](int lane, T* beliefs) {
             d_first_beliefs.load(*lanes.batch, lanes.frame[lane], beliefs);
         });
