@@ -6,6 +6,7 @@ from __future__ import annotations
 import functools
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from unittest import mock
 
@@ -85,7 +86,10 @@ def measure(
             "ldpc_encoder": ([array_source(frames.bits, repeat=True), ldpc_encoder(link_code)], 1),
             "isi_channel": ([blocks.null_source(gr.sizeof_float), isi_channel(TAPS)], 1),
             "mca_channel": ([blocks.null_source(gr.sizeof_float), mca_channel(noise)], 1),
-            "GNU Radio's copy": ([blocks.null_source(gr.sizeof_float), blocks.copy(4)], 1),
+            "GNU Radio's copy": (
+                [blocks.null_source(gr.sizeof_float), blocks.copy(gr.sizeof_float)],
+                1,
+            ),
             WHOLE_LINK: (whole_link, samples_a_bit),
         }
 
@@ -102,9 +106,27 @@ def measure(
         for name in speeds[0]
         if column == 0 or name != WHOLE_LINK
     ]
+    return figures + _two_threads(link_code, np.tile(frames.llrs, (4, 1)), iterations, 3 * rounds)
 
-    llrs = np.tile(frames.llrs, (4, 1))
-    decoders = [receiver(link_code, iterations=iterations, threads=threads) for threads in (1, 2)]
-    jobs = [functools.partial(decoder.decode_llr, llrs) for decoder in decoders]
-    one, two = seconds_in_turn(jobs, 3 * rounds)
-    return [*figures, Figure("threads=2", float(np.median(one / two)), "times one thread's speed")]
+
+def _two_threads(
+    link_code: code, llrs: NDArray[np.float32], iterations: int, rounds: int
+) -> list[Figure]:
+    """Two receivers that share nothing show what the machine's second core is worth."""
+    one, other, two = (
+        receiver(link_code, iterations=iterations, threads=threads) for threads in (1, 1, 2)
+    )
+    half = len(llrs) // 2
+    with ThreadPoolExecutor(1) as second_core:
+
+        def side_by_side() -> None:
+            other_half = second_core.submit(other.decode_llr, llrs[half:])
+            one.decode_llr(llrs[:half])
+            other_half.result()
+
+        jobs = [functools.partial(decoder.decode_llr, llrs) for decoder in (one, two)]
+        alone, *together = seconds_in_turn([*jobs, side_by_side], rounds)
+    return [
+        Figure(name, float(np.median(alone / seconds)), "times one thread's speed")
+        for name, seconds in zip(("threads=2", "two receivers side by side"), together)
+    ]

@@ -22,7 +22,8 @@ LONE_FRAMES = 2000
 
 
 def nanoseconds_an_edge(link_code: code, frames: int, rounds: int, seed: int) -> float:
-    """The time of ten more iterations on noise, which never converges."""
+    """The time of ten more iterations on noise, which never converges. With one frame a lane,
+    they include their hard decisions."""
     noise = np.random.default_rng(seed).standard_normal((frames, link_code.n), np.float32)
     short, long = (
         receiver(link_code, noise=noise_model.gaussian(0.8), iterations=count) for count in (1, 11)
@@ -43,8 +44,8 @@ def measure(
     lone = [functools.partial(decoder.decode_llr, frame) for frame in llrs[:LONE_FRAMES]]
     median, slow = np.percentile(seconds_in_turn(lone, 1) * 1e6, [50, 99])
     return [
-        Figure("an edge update, in the check loop", in_loop, "ns"),
-        Figure("time outside the check loop", 100 * (1 - in_loop * edges / 1e9 / whole), "%"),
+        Figure("an edge update", in_loop, "ns"),
+        Figure("time outside the iterations", 100 * (1 - in_loop * edges / 1e9 / whole), "%"),
         Figure("a frame of a batch", whole / frames * 1e6, "µs"),
         Figure("a lone frame, median", median, "µs"),
         Figure("a lone frame, 99th percentile", slow, "µs"),

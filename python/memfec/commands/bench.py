@@ -7,7 +7,7 @@ the first of the frames; its row says how many.
 
 With --aff3ct the other decoders are five set-ups of that program. --part picks another
 measurement of our own decoder:
-  loop     the time of an edge update, the time outside that loop, a lone frame's latency
+  loop     the time of an edge update, the time outside iterations, a lone frame's latency
   memory   what each kind of memory, and learning it, costs in time
   blocks   the blocks around the decoder, a whole link, and two threads
   scaling  time and memory at three code lengths
