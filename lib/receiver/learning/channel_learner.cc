@@ -11,7 +11,7 @@ constexpr std::size_t monitored_samples = 4096;
 //! In nats, at one update and on average: a gain that is off by 8%, or by 3%.
 constexpr double sudden_misfit = 22;
 constexpr double slow_misfit = 3;
-constexpr uint64_t frames_between_refits = 1 << 17;
+constexpr uint64_t frames_between_refits = 1 << 19;
 
 //! Learned taps include the polarity, as the samples do.
 coefficients times_polarity(coefficients taps, int polarity)
@@ -140,10 +140,11 @@ bool channel_learner::levels_differ(const sample_levels& a, const sample_levels&
     const double limit = 0.08 + 3.5 / std::sqrt(d_samples_per_frame);
     const double louder = std::log(a.median / b.median);
     const double wider = std::log(a.upper / b.upper) - louder;
-    // A frame with many impulses is wider too, and is no stranger to noise that has them.
-    return !(std::abs(louder) < limit) ||
-           (std::abs(wider) > limit / 2 &&
-            (d_estimate.noise.states() == 1 || !d_has_decoded));
+    // A frame with many impulses is wider and a little louder too, and is no stranger to
+    // noise that has them.
+    if (d_estimate.noise.states() > 1 && d_has_decoded)
+        return !(louder > -limit && louder < 2 * limit);
+    return !(std::abs(louder) < limit) || std::abs(wider) > limit / 2;
 }
 
 bool channel_learner::is_stranger(const sample_series& frame) const
