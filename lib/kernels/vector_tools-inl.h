@@ -193,7 +193,7 @@ HWY_INLINE hn::Vec<D8> round_to_bytes([[maybe_unused]] D8 d8, V a, V b, V c, V d
 {
 #if HWY_TARGET == HWY_AVX2
     // Half the instructions of the general way.
-    const auto words = [](V low, V high) MEMFEC_INLINED {
+    const auto words = [&](V low, V high) MEMFEC_INLINED {
         return _mm256_packs_epi32(_mm256_cvtps_epi32(low.raw),
                                   _mm256_cvtps_epi32(high.raw));
     };
