@@ -54,9 +54,7 @@ markov_counts count_latest_bits(const bit_history& history,
     const int8_t* const end = beliefs + bits.size();
     const int8_t* const recent =
         history.beliefs_from(start_of_last(history, glance_bits / 2));
-    const auto is_certain = [](int8_t belief) {
-        return belief == bit_history::certain || belief == -bit_history::certain;
-    };
+    const auto is_certain = [](int8_t belief) { return bit_history::is_certain(belief); };
 
     markov_counts counts(max_order);
     if (2 * std::count_if(recent, end, is_certain) < end - recent) {

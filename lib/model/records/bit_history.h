@@ -28,7 +28,7 @@ public:
         return number >= d_begin && number < end() ? d_beliefs[number - d_begin] : 0;
     }
     bool bit(int64_t number) const { return belief(number) > 0; }
-    bool is_certain(int64_t number) const { return std::abs(belief(number)) == certain; }
+    static bool is_certain(int belief) { return std::abs(belief) == certain; }
     //! The beliefs from a bit that is held to the end.
     const int8_t* beliefs_from(int64_t number) const
     {

@@ -106,7 +106,8 @@ double record_trainer::train(const bit_history& history, int64_t first, int coun
     double description = 0;
     for (int64_t number = first; number < first + count; ++number) {
         const bool bit = history.bit(number);
-        const float weight = history.is_certain(number) ? 1 : weight_of_guesses;
+        const float weight =
+            bit_history::is_certain(history.belief(number)) ? 1 : weight_of_guesses;
         const record_contexts::terms terms = contexts.at(number);
         float llr = 0;
         // The local terms learn alone, so that they hold up when earlier records are
